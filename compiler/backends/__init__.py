@@ -1,0 +1,1 @@
+"""Programs, networks and graphs written out as text."""

@@ -1,0 +1,10 @@
+"""Sizes past which an input is refused with a LimitError. Each is far above real use."""
+
+MAX_FILE_BYTES = 1 << 30
+"""One file, after decompression."""
+
+MAX_NESTING = 100
+"""Expressions within expressions. It also keeps recursion over them inside Python's stack."""
+
+MAX_GROUND_RULES = 5_000_000
+"""The ground program of one query."""

@@ -1,0 +1,54 @@
+"""What the application needs of a logic."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from typing import Protocol
+
+from ontoprob.compiler.ir import Listing, Program
+from ontoprob.compiler.model.network import Network
+from ontoprob.compiler.model.source import QueryText
+from ontoprob.compiler.model.vocabulary import Vocabulary
+from ontoprob.compiler.reports import Account, Graph, Report
+
+
+class Logic(Protocol):
+    """A knowledge base under one semantics: built once, asked many times.
+
+    Building it never changes the ontology that it is given. A knowledge base that is readable but
+    invalid can still be built, so that `check` can list its faults; the other methods then raise.
+    """
+
+    @property
+    def vocabulary(self) -> Vocabulary:
+        """The names that queries may use."""
+        ...
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        """What this logic leaves out or doubts, beyond what the readers said."""
+        ...
+
+    def lower(self, query: QueryText) -> Program:
+        """The ground program of one query. It does not depend on what was asked before."""
+        ...
+
+    def listing(self, queries: Sequence[QueryText]) -> Listing:
+        """The readable first-order program of queries that have the same evidence."""
+        ...
+
+    def check(self, queries: Sequence[QueryText]) -> Report:
+        """What was read and what is wrong. A logic may report more about the queries, if any."""
+        ...
+
+    def explain(self, query: QueryText, top: int) -> Account:
+        """Why the answer is what it is, with at most `top` reasons."""
+        ...
+
+    def graph(self, queries: Sequence[QueryText]) -> Graph:
+        """The network or BKB as a picture: the part that the queries need, or else all of it."""
+        ...
+
+    def network(self) -> Network:
+        """The Bayesian network, for BIF and DNE. Raises InputError if the logic has none."""
+        ...

@@ -1,0 +1,1 @@
+"""What the front ends produce and the logics consume."""

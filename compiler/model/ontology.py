@@ -1,0 +1,66 @@
+"""Axioms with their uncertainty, gathered from all the input files."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass, field
+from typing import NamedTuple, TypeAlias
+
+from ontoprob.compiler.errors import Origin
+from ontoprob.compiler.model.manchester import render
+from ontoprob.compiler.model.owl import Statement
+from ontoprob.compiler.model.vocabulary import Vocabulary, local_name
+
+
+class ContextLiteral(NamedTuple):
+    """`x`, `not x`, `age=old` or `not age=old`. Without a value the variable is meant to be Boolean."""
+
+    variable: str
+    value: str | None = None
+    positive: bool = True
+
+    def __str__(self) -> str:
+        text = self.variable if self.value is None else f"{self.variable}={self.value}"
+        return text if self.positive else f"not {text}"
+
+
+@dataclass(frozen=True, slots=True)
+class Context:
+    """A disjunction of conjunctions of literals."""
+
+    alternatives: tuple[tuple[ContextLiteral, ...], ...]
+
+    def __str__(self) -> str:
+        return "; ".join(", ".join(map(str, literals)) for literals in self.alternatives)
+
+
+Condition: TypeAlias = float | Context
+"""A number is an independent coin."""
+
+
+@dataclass(slots=True, eq=False)
+class Axiom:
+    """One axiom as written. It holds when any of its conditions does, and always if it has none."""
+
+    statement: Statement
+    origin: Origin
+    source: str
+    """The source name of its file."""
+    conditions: tuple[Condition, ...] = ()
+
+    def __str__(self) -> str:
+        return render(self.statement, local_name)
+
+
+@dataclass(slots=True)
+class Ontology:
+    """Everything read from the OWL, OBO and SSSOM inputs and their imports."""
+
+    axioms: list[Axiom] = field(default_factory=list)
+    vocabulary: Vocabulary = field(default_factory=Vocabulary)
+    """Every entity that is declared or used."""
+    sources: list[str] = field(default_factory=list)
+    """The source names of the inputs, in the order read, those without axioms too."""
+    hashes: dict[str, str] = field(default_factory=dict)
+    """The SHA-256 of each file read, by path."""
+    ignored_imports: list[str] = field(default_factory=list)
+    warnings: list[str] = field(default_factory=list)

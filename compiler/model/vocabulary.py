@@ -1,0 +1,179 @@
+"""Names: from what the user types to IRIs, and back."""
+
+from __future__ import annotations
+
+import re
+from collections import defaultdict
+from collections.abc import Iterable
+
+from ontoprob.compiler.errors import InputError, Origin
+from ontoprob.compiler.model.owl import NOTHING, OBO, OWL, THING, Kind
+
+KINDS: tuple[Kind, ...] = ("class", "property", "individual", "data property")
+
+# Words of the query languages. An entity with such a local name is shown another way.
+_KEYWORDS = re.compile(
+    r"and|or|not|some|only|value|min|max|exactly|inverse|that|Self|P|Type|SubClassOf|EquivalentTo"
+    r"|DisjointWith|satisfiable|inconsistent|jaccard|disjoint|prefix"
+)
+_PLAIN = re.compile(r"\w[\w-]*")
+_OBO_ID = re.compile(re.escape(OBO) + r"([A-Za-z][A-Za-z0-9]*)_(\w[\w-]*)")
+
+
+def local_name(iri: str) -> str:
+    """What follows the last `#` or `/`, or failing those the last `:`."""
+    cut = max(iri.rfind("#"), iri.rfind("/"))
+    return iri[(cut if cut >= 0 else iri.rfind(":")) + 1 :] or iri
+
+
+def quote(label: str) -> str:
+    """A label as a query spells it."""
+    return "'" + label.replace("\\", "\\\\").replace("'", "\\'") + "'"
+
+
+def unquote(name: str) -> str | None:
+    """The text between a name's quotes, or None if it has none."""
+    if len(name) < 2 or name[0] not in "'\"" or name[-1] != name[0]:
+        return None
+    return re.sub(r"\\(['\"\\])", r"\1", name[1:-1])
+
+
+class Vocabulary:
+    """The entities of a knowledge base, with their labels and the prefixes that its files declare."""
+
+    def __init__(self) -> None:
+        # Dictionaries serve as ordered sets, so that output never depends on string hashes.
+        self.entities: dict[Kind, dict[str, None]] = {kind: {} for kind in KINDS}
+        self.labels: dict[str, list[str]] = {}
+        self.prefixes: dict[str, list[str]] = {"owl": [OWL]}
+        self.obsolete: set[str] = set()
+        self._index: dict[str, list[str]] | None = None
+
+    def add(self, kind: Kind, iri: str) -> None:
+        self.entities[kind][iri] = None
+        self._index = None
+
+    def add_label(self, iri: str, label: str) -> None:
+        labels = self.labels.setdefault(iri, [])
+        if label not in labels:
+            labels.append(label)
+            self._index = None
+
+    def add_prefix(self, prefix: str, namespace: str) -> None:
+        """`prefix` has no colon. Files may disagree on it: a name then tries each namespace."""
+        namespaces = self.prefixes.setdefault(prefix, [])
+        if namespace not in namespaces:
+            namespaces.append(namespace)
+
+    def copy(self) -> Vocabulary:
+        other = Vocabulary()
+        other.entities = {kind: dict(iris) for kind, iris in self.entities.items()}
+        other.labels = {iri: list(labels) for iri, labels in self.labels.items()}
+        other.prefixes = {prefix: list(namespaces) for prefix, namespaces in self.prefixes.items()}
+        other.obsolete = set(self.obsolete)
+        return other
+
+    def candidates(self, name: str, kind: Kind) -> list[str]:
+        """The entities that `<iri>`, `prefix:local`, a local name or a quoted label could mean."""
+        label = unquote(name)
+        if label is not None:
+            labelled = self._known(self._by_spelling().get("'" + label, ()), kind)
+            # Quotes also shield a local name that is a keyword or has odd characters.
+            return labelled or self._unlabelled(label, kind)
+        return self._unlabelled(name, kind)
+
+    def resolve(self, name: str, kind: Kind, origin: Origin | None = None, excerpt: str = "") -> str:
+        """The one entity that a name means. The error lists the candidates, or suggests the nearest."""
+        found = self.candidates(name, kind)
+        if len(found) == 1:
+            return found[0]
+        if found:
+            listed = ", ".join(f"<{iri}>" for iri in found[:10]) + (", ..." if len(found) > 10 else "")
+            raise InputError(f"the {kind} {name} is ambiguous; write one of {listed}", origin, excerpt)
+        raise InputError(f"there is no {kind} named {name}{self._hint(name, kind)}", origin, excerpt)
+
+    def short(self, iri: str) -> str:
+        """The shortest spelling, labels aside, that means this entity alone in every query language."""
+        if iri in (THING, NOTHING):
+            return "owl:" + local_name(iri)
+        if iri.startswith("_:"):
+            return iri
+        kinds = [kind for kind in KINDS if iri in self.entities[kind]]
+        for name in self._spellings(iri):
+            if kinds and all(self._unlabelled(name, kind) == [iri] for kind in kinds):
+                return name
+        return f"<{iri}>"
+
+    def label(self, iri: str) -> str | None:
+        labels = self.labels.get(iri)
+        return labels[0] if labels else None
+
+    def readable(self, iri: str) -> str:
+        """The quoted label if it means this entity alone, and else the short name."""
+        label = self.label(iri)
+        if label and label.isprintable() and self._by_spelling().get("'" + label) == [iri]:
+            return quote(label)
+        return self.short(iri)
+
+    def _spellings(self, iri: str) -> Iterable[str]:
+        if term := _OBO_ID.fullmatch(iri):
+            yield f"{term[1]}:{term[2]}"
+        local = local_name(iri)
+        if _PLAIN.fullmatch(local) and not _KEYWORDS.fullmatch(local) and not local[0].isdigit():
+            yield local
+        for prefix, namespaces in self.prefixes.items():
+            for namespace in namespaces:
+                plain = iri.startswith(namespace) and _PLAIN.fullmatch(iri, len(namespace))
+                if plain and _PLAIN.fullmatch(prefix):
+                    yield f"{prefix}:{iri[len(namespace) :]}"
+
+    def _unlabelled(self, name: str, kind: Kind) -> list[str]:
+        if name.startswith("<") and name.endswith(">"):
+            return self._known([name[1:-1]], kind)
+        prefix, colon, local = name.partition(":")
+        if colon:
+            declared = [namespace + local for namespace in self.prefixes.get(prefix, ())]
+            # OBO identifiers need no declared prefix, and a full IRI may lack its brackets.
+            found = self._known(declared, kind) or self._known([f"{OBO}{prefix}_{local}", name], kind)
+            if found:
+                return found
+        return self._known(self._by_spelling().get(name, ()), kind) or self._known([OWL + name], kind)
+
+    def _known(self, iris: Iterable[str], kind: Kind) -> list[str]:
+        known = self.entities[kind]
+        return [iri for iri in iris if iri in known or (kind == "class" and iri in (THING, NOTHING))]
+
+    def _by_spelling(self) -> dict[str, list[str]]:
+        """Entities by local name, and by label with a quote mark in front."""
+        if self._index is None:
+            index = defaultdict(list)
+            for iri in {iri: None for iris in self.entities.values() for iri in iris}:
+                if not iri.startswith("_:"):
+                    index[local_name(iri)].append(iri)
+                for label in self.labels.get(iri, ()):
+                    index["'" + label].append(iri)
+            self._index = dict(index)
+        return self._index
+
+    def _hint(self, name: str, kind: Kind) -> str:
+        import difflib
+
+        for other in KINDS:
+            if self.candidates(name, other):
+                return f"; that is {'an' if other == 'individual' else 'a'} {other}"
+        spelled: dict[str, str] = {}
+        for iri in self.entities[kind]:
+            spelled.setdefault(local_name(iri).casefold(), iri)
+            for label in self.labels.get(iri, ()):
+                spelled.setdefault(label.casefold(), iri)
+        typed = unquote(name) or name
+        if typed.startswith("<"):
+            typed = local_name(typed.strip("<>"))
+        elif ":" in typed and typed == name:
+            prefix, _, local = typed.partition(":")
+            typed = local_name(self.prefixes.get(prefix, [f"{OBO}{prefix}_"])[0] + local)
+        nearest = difflib.get_close_matches(typed.casefold(), spelled, n=3)
+        shown = dict.fromkeys(self.readable(spelled[text]) for text in nearest)
+        return (
+            f"; did you mean {' or '.join(shown)}?" if shown else "; check the spelling and the files given"
+        )

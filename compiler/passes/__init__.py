@@ -1,0 +1,1 @@
+"""Transformations of the rule IR that keep every answer."""

@@ -1,0 +1,1 @@
+"""Evaluates ground programs. It knows nothing of OWL."""
