@@ -51,6 +51,13 @@ class Axiom:
         return render(self.statement, local_name)
 
 
+class Header(NamedTuple):
+    """What a file says of itself: the IRIs under which others may import it, and what it imports."""
+
+    iris: tuple[str, ...] = ()
+    imports: tuple[tuple[str, Origin], ...] = ()
+
+
 @dataclass(slots=True)
 class Ontology:
     """Everything read from the OWL, OBO and SSSOM inputs and their imports."""
