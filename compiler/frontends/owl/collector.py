@@ -1,0 +1,255 @@
+"""Gathers what a reader finds in one file: header, declarations, labels, and axioms with their conditions."""
+
+from __future__ import annotations
+
+import itertools
+from collections.abc import Hashable, Sequence
+from dataclasses import dataclass
+
+from ontoprob.compiler.errors import InputError, Origin
+from ontoprob.compiler.frontends.annotations import (
+    is_uncertainty,
+    looks_like_probability,
+    names_property,
+    parse_condition,
+)
+from ontoprob.compiler.frontends.owl.constructs import ANNOTATION_SCHEMA, ENTITY_KINDS
+from ontoprob.compiler.frontends.owl.terms import (
+    STANDARD_PREFIXES,
+    Literal,
+    Node,
+    Term,
+    show,
+    standard_iri,
+    structure,
+)
+from ontoprob.compiler.frontends.owl.translate import MalformedError, Translator
+from ontoprob.compiler.model import owl
+from ontoprob.compiler.model.ontology import Axiom, Condition, Header, Ontology
+from ontoprob.compiler.model.vocabulary import local_name
+
+LABELS = (owl.RDFS + "label", "http://www.w3.org/2004/02/skos/core#prefLabel")
+DEPRECATED = owl.OWL + "deprecated"
+
+# With a single operand these say nothing. Older tools write them all the same.
+_NEED_TWO = frozenset(
+    {"EquivalentClasses", "EquivalentObjectProperties", "SameIndividual", "DifferentIndividuals"}
+)
+
+
+class Shared:
+    """What the files of one load have in common."""
+
+    def __init__(self, ontology: Ontology, annotations: Sequence[str]) -> None:
+        self.ontology = ontology
+        self.annotations = annotations
+        self.matched_annotations: set[str] = set()
+        self.annotation_properties: set[str] = set()
+        self.datatypes: set[str] = set()
+        self.anonymous_names = (f"_:anonymous{number}" for number in itertools.count(1))
+
+    def is_datatype(self, iri: str) -> bool:
+        return iri.startswith(owl.XSD) or iri in self.datatypes or iri in _OTHER_DATATYPES
+
+
+_OTHER_DATATYPES = frozenset(
+    {owl.RDFS + "Literal", owl.OWL + "real", owl.OWL + "rational"}
+    | {owl.RDF + name for name in ("PlainLiteral", "XMLLiteral", "langString", "HTML", "JSON")}
+)
+
+
+@dataclass(slots=True)
+class _Tally:
+    line: int
+    count: int = 0
+
+
+class Collector:
+    def __init__(self, shared: Shared, path: str, source: str) -> None:
+        self.shared = shared
+        self.path = path
+        self.axioms: list[Axiom] = []
+        self._source = source
+        self._vocabulary = shared.ontology.vocabulary
+        self._translator = Translator(self._vocabulary, shared.anonymous_names)
+        self._iris: list[str] = []
+        self._imports: list[tuple[str, Origin]] = []
+        self._uncertain: dict[str, bool] = {}
+        self._conditions: dict[Term, Condition] = {}
+        self._certain: dict[Hashable, Axiom] = {}
+        self._conditional: dict[tuple[Hashable, Hashable], Axiom] = {}
+        self._tallies: dict[str, _Tally] = {}
+
+    @property
+    def header(self) -> Header:
+        return Header(tuple(self._iris), tuple(self._imports))
+
+    def name_ontology(self, iri: str) -> None:
+        self._iris.append(iri)
+
+    def add_prefix(self, prefix: str, namespace: str) -> None:
+        self._vocabulary.add_prefix(prefix, standard_iri(namespace))
+
+    def warn(self, message: str, line: int) -> None:
+        """Equal messages make one warning, with their count and the first line."""
+        self._tallies.setdefault(message, _Tally(line)).count += 1
+
+    def declare(self, keyword: str, iri: str) -> None:
+        """`keyword` is a key of ENTITY_KINDS."""
+        if kind := ENTITY_KINDS[keyword]:
+            self._vocabulary.add(kind, iri)
+        else:
+            (self.shared.datatypes if keyword == "Datatype" else self.shared.annotation_properties).add(iri)
+
+    def add(self, item: Node, line: int) -> None:
+        """Take an axiom, an import or an annotation of the ontology. Annotations lead its arguments."""
+        annotations, item = _split(item)
+        try:
+            if item.name in _NOT_LOGICAL:
+                self._add_other(item, annotations, line)
+            else:
+                self._add_axiom(item, annotations, line)
+        except MalformedError as error:
+            raise InputError(str(error), Origin(self.path, line)) from None
+
+    def annotate(self, subject: str, property_iri: str, value: Term, line: int) -> None:
+        """Take an annotation of an entity or of the ontology."""
+        if property_iri in LABELS and isinstance(value, Literal) and not subject.startswith("_:"):
+            self._vocabulary.add_label(subject, value.value)
+        elif property_iri == DEPRECATED and isinstance(value, Literal):
+            if value.value.strip().lower() in ("true", "1"):
+                self._vocabulary.obsolete.add(subject)
+        elif self.is_uncertainty(property_iri):
+            self._unattached(property_iri, line)
+
+    def is_uncertainty(self, property_iri: str) -> bool:
+        known = self._uncertain.get(property_iri)
+        if known is None:
+            names = self.shared.annotations
+            prefixes = {name: [iri] for name, iri in STANDARD_PREFIXES.items()} | self._vocabulary.prefixes
+            known = self._uncertain[property_iri] = is_uncertainty(property_iri, names, prefixes)
+            self.shared.matched_annotations.update(
+                name for name in names if names_property(name, property_iri, prefixes)
+            )
+        return known
+
+    def close(self) -> None:
+        """Report the warnings, once everything has been added."""
+        for (key, _), axiom in self._conditional.items() if self._certain else ():
+            if key in self._certain:
+                self.warn(
+                    "an uncertain axiom is also stated without a probability, so it always holds; "
+                    "remove the plain copy if that is not meant",
+                    axiom.origin.line,
+                )
+        for message, tally in self._tallies.items():
+            times = f" ({tally.count:,} times in this file)" if tally.count > 1 else ""
+            self.shared.ontology.warnings.append(f"{Origin(self.path, tally.line)}: {message}{times}")
+        self._certain.clear()
+        self._conditional.clear()
+
+    def _add_axiom(self, item: Node, annotations: list[Node], line: int) -> None:
+        origin = Origin(self.path, line)
+        statement = self._translator.statement(item)
+        conditions = self._read_conditions(annotations, origin) if annotations else ()
+        if len(item.args) == 1 and item.name in _NEED_TWO:
+            self.warn(f"{item.name} with a single operand says nothing, and is left out", line)
+            return
+        axiom = Axiom(statement, origin, self._source, conditions)
+        # An ontology is a set of axioms, each with a set of annotations: a repeat is not a second coin.
+        if not conditions:
+            first = self._certain.setdefault(structure(item), axiom)
+        else:
+            notes = (
+                structure(annotations[0]) if len(annotations) == 1 else frozenset(map(structure, annotations))
+            )
+            first = self._conditional.setdefault((structure(item), notes), axiom)
+        if first is axiom:
+            self.axioms.append(axiom)
+        elif any(isinstance(condition, float) for condition in conditions):
+            self.warn("an axiom is repeated with the same annotations, and counts once", line)
+
+    def _read_conditions(self, annotations: list[Node], origin: Origin) -> tuple[Condition, ...]:
+        conditions: dict[Hashable, Condition] = {}
+        for annotation in annotations:
+            property_iri, value = self._read_annotation(annotation, origin.line)
+            if self.is_uncertainty(property_iri):
+                conditions[property_iri, value] = self._condition(value, origin)
+            elif isinstance(value, Literal) and looks_like_probability(property_iri, value.value):
+                self.warn(
+                    f"the annotation <{property_iri}> looks like a probability but is not read as one; "
+                    f"if it is one, add --annotation {local_name(property_iri)}",
+                    origin.line,
+                )
+        return tuple(conditions.values())
+
+    def _condition(self, value: str | Literal, origin: Origin) -> Condition:
+        if isinstance(value, str):
+            raise MalformedError("a probability is an IRI or a blank node here; write it as a literal")
+        condition = self._conditions.get(value)
+        if condition is None:
+            condition = self._conditions[value] = parse_condition(value.value, origin)
+        return condition
+
+    def _read_annotation(self, annotation: Node, line: int) -> tuple[str, str | Literal]:
+        args = annotation.args
+        if len(args) > 2:
+            nested, annotation = _split(annotation)
+            self._note_unattached(nested, line)
+            args = annotation.args
+        if len(args) != 2 or not isinstance(args[0], str) or isinstance(args[1], Node):
+            raise MalformedError("Annotation takes a property, then a literal or an IRI")
+        return args[0], args[1]
+
+    def _add_other(self, item: Node, annotations: list[Node], line: int) -> None:
+        self._note_unattached(annotations, line)
+        match item.name, item.args:
+            case "AnnotationAssertion", [str(property_iri), str(subject), str() | Literal() as value]:
+                self.shared.annotation_properties.add(property_iri)
+                self.annotate(subject, property_iri, value, line)
+            case "Declaration", [Node(keyword, [str(iri)])] if keyword in ENTITY_KINDS and iri[:2] != "_:":
+                self.declare(keyword, iri)
+            case "Import", [str(iri)]:
+                self._imports.append((iri, Origin(self.path, line)))
+            case "Annotation", _:
+                self._note_unattached([item], line)
+            case "SubAnnotationPropertyOf", [str(sub), str(sup)]:
+                self.shared.annotation_properties.update((sub, sup))
+            case "AnnotationPropertyDomain" | "AnnotationPropertyRange", [str(property_iri), str()]:
+                self.shared.annotation_properties.add(property_iri)
+            case _:
+                raise MalformedError(
+                    f"{item.name} takes {_NOT_LOGICAL[item.name]}, unlike {show(item)[:100]}"
+                )
+
+    def _note_unattached(self, annotations: list[Node], line: int) -> None:
+        for annotation in annotations:
+            property_iri, _ = self._read_annotation(annotation, line)
+            if self.is_uncertainty(property_iri):
+                self._unattached(property_iri, line)
+
+    def _unattached(self, property_iri: str, line: int) -> None:
+        self.warn(
+            f"the annotation <{property_iri}> is not attached to a logical axiom, so it has no effect; "
+            "annotate the axiom itself (in RDF, through an owl:Axiom)",
+            line,
+        )
+
+
+_NOT_LOGICAL = {
+    "AnnotationAssertion": "a property, a subject and a value",
+    "Declaration": "one entity, such as Class(:A)",
+    "Import": "one IRI",
+    "Annotation": "a property and a value",
+    **dict.fromkeys(ANNOTATION_SCHEMA, "two IRIs"),
+}
+
+
+def _split(item: Node) -> tuple[list[Node], Node]:
+    """The leading annotations, and the item without them."""
+    annotations = []
+    for arg in item.args:
+        if not isinstance(arg, Node) or arg.name != "Annotation":
+            break
+        annotations.append(arg)
+    return annotations, Node(item.name, item.args[len(annotations) :]) if annotations else item

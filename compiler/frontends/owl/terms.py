@@ -1,0 +1,96 @@
+"""What every OWL reader produces: trees in the shape of functional syntax, with full IRIs as leaves."""
+
+from __future__ import annotations
+
+import re
+from collections.abc import Hashable
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from ontoprob.compiler.errors import LimitError, Origin
+from ontoprob.compiler.limits import MAX_NESTING
+from ontoprob.compiler.model.owl import OWL, RDF, RDFS, XSD
+
+STANDARD_PREFIXES = {"owl": OWL, "rdf": RDF, "rdfs": RDFS, "xsd": XSD}
+_HTTPS_NAMESPACES = tuple(iri.replace("http:", "https:") for iri in STANDARD_PREFIXES.values())
+
+_UNORDERED = frozenset(
+    """ObjectIntersectionOf ObjectUnionOf ObjectOneOf EquivalentClasses DisjointClasses SameIndividual
+    DifferentIndividuals EquivalentObjectProperties DisjointObjectProperties InverseObjectProperties
+    EquivalentDataProperties DisjointDataProperties DataIntersectionOf DataUnionOf DataOneOf""".split()  # noqa: SIM905
+)
+
+
+class Literal(NamedTuple):
+    """A string has no datatype."""
+
+    value: str
+    datatype: str = ""
+    language: str = ""
+
+
+@dataclass(slots=True)
+class Node:
+    """`name(args)`. The bare brackets in HasKey have an empty name, and a cardinality is a Literal."""
+
+    name: str
+    args: list[Term]
+
+
+Term: TypeAlias = str | Literal | Node
+
+
+def node(name: str, *args: Term) -> Node:
+    return Node(name, list(args))
+
+
+def standard_iri(iri: str) -> str:
+    """BORN's files spell the W3C's namespaces with `https`."""
+    return "http" + iri[5:] if iri.startswith(_HTTPS_NAMESPACES) else iri
+
+
+def literal(value: str, datatype: str = "", language: str = "") -> Literal:
+    """One spelling for a literal that the syntaxes write in several ways."""
+    if language:
+        return Literal(value, "", language.lower())
+    if datatype == RDF + "PlainLiteral":
+        tagged = re.fullmatch(r"(.*)@([A-Za-z0-9-]*)", value, re.DOTALL)
+        return Literal(tagged[1], "", tagged[2].lower()) if tagged else Literal(value)
+    return Literal(value, "" if datatype == XSD + "string" else datatype)
+
+
+def unescape(quoted: str) -> str:
+    """The inside of a string in functional or Manchester syntax. A lone backslash, as in `\\+x`, stays."""
+    return re.sub(r"""\\(["\\])""", r"\1", quoted) if "\\" in quoted else quoted
+
+
+def structure(term: Term) -> Hashable:
+    """A key that is equal for terms that OWL holds to be the same, whatever the order of their operands."""
+    if not isinstance(term, Node):
+        return term
+    parts = [arg if type(arg) is str else structure(arg) for arg in term.args]
+    if term.name in _UNORDERED:
+        return term.name, frozenset(parts)
+    return term.name, *parts
+
+
+def show(term: Term) -> str:
+    """A term in functional syntax."""
+    if isinstance(term, Node):
+        args = [show(arg) for arg in term.args]
+        if term.name.endswith("Cardinality") and args:
+            args[0] = args[0].split("^^")[0].strip('"')
+        return f"{term.name}({' '.join(args)})"
+    if isinstance(term, Literal):
+        quoted = '"' + term.value.replace("\\", "\\\\").replace('"', '\\"') + '"'
+        if term.language:
+            return f"{quoted}@{term.language}"
+        return f"{quoted}^^{show(term.datatype)}" if term.datatype else quoted
+    for prefix, namespace in STANDARD_PREFIXES.items():
+        if term.startswith(namespace) and term[len(namespace) :].isalnum():
+            return f"{prefix}:{term[len(namespace) :]}"
+    return term if term.startswith("_:") else f"<{term}>"
+
+
+def too_deep(origin: Origin) -> LimitError:
+    return LimitError(f"expressions are nested more than {MAX_NESTING} deep; name the inner parts", origin)
