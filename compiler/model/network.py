@@ -2,13 +2,35 @@
 
 from __future__ import annotations
 
+from collections.abc import Iterable
 from dataclasses import dataclass, field
 from typing import NamedTuple
 
-from ontoprob.compiler.errors import Origin
+from ontoprob.compiler.errors import InputError, Origin
 from ontoprob.compiler.ir import Atom, Choice, Row
+from ontoprob.compiler.model.ontology import ContextLiteral
 
 BOOLEAN = ("true", "false")
+
+# The pairs of values that make a variable Boolean, whatever their case and order. The first means true.
+_TRUTH_PAIRS = (
+    BOOLEAN,
+    ("yes", "no"),
+    ("t", "f"),
+    ("y", "n"),
+    ("1", "0"),
+    ("on", "off"),
+    ("present", "absent"),
+)
+
+
+def nearest(name: str, names: Iterable[str]) -> str:
+    """The end of a message that suggests the most similar of the names, or nothing."""
+    import difflib
+
+    spelled = {other.casefold(): other for other in names}
+    found = difflib.get_close_matches(name.casefold(), spelled, n=1)
+    return f" (did you mean {spelled[found[0]]}?)" if found else ""
 
 
 class Case(NamedTuple):
@@ -34,6 +56,18 @@ class Variable:
     def __str__(self) -> str:
         return f"P({self.name} | {', '.join(self.parents)})" if self.parents else f"P({self.name})"
 
+    def value(self, spelling: str) -> str | None:
+        """The value of that name. Where the values are a pair like yes and no, any such pair names them."""
+        if spelling in self.values:
+            return spelling
+        folded = {value.casefold(): value for value in self.values}
+        for own in _TRUTH_PAIRS:
+            if len(self.values) == 2 and folded.keys() == set(own):
+                for pair in _TRUTH_PAIRS:
+                    if spelling.casefold() in pair:
+                        return folded[own[pair.index(spelling.casefold())]]
+        return None
+
 
 @dataclass(frozen=True, slots=True)
 class Network:
@@ -47,6 +81,36 @@ class Network:
         if self.variables[name].values == BOOLEAN:
             return Atom("context", (name,)), value == "true"
         return Atom("context", (name, value)), True
+
+    def resolve(self, literal: ContextLiteral, origin: Origin | None = None) -> tuple[Atom, bool]:
+        """The atom that a user's literal speaks of, and whether it is to be true or false."""
+        name, spelling = self._spelled(literal)
+        variable = self.variables.get(name)
+        if variable is None:
+            raise InputError(
+                f"the network has no variable {name}{nearest(name, self.variables)}; "
+                "correct the name, or define it in the --network file",
+                origin,
+            )
+        value = variable.value("true" if spelling is None else spelling)
+        if value is None:
+            problem = "is not Boolean" if spelling is None else f"has no value {spelling}"
+            options = ", ".join(f"{name}={option}" for option in variable.values[:12])
+            more = ", ..." if len(variable.values) > 12 else ""
+            hint = nearest(spelling, variable.values) if spelling else ""
+            raise InputError(f"the variable {name} {problem}{hint}; write one of {options}{more}", origin)
+        atom, positive = self.literal(name, value)
+        return atom, positive == literal.positive
+
+    def _spelled(self, literal: ContextLiteral) -> tuple[str, str | None]:
+        """`age=old` and `age(old)` are one thing, whichever of the two the network has."""
+        name, value = literal.variable, literal.value
+        if value is not None and f"{name}({value})" in self.variables:
+            return f"{name}({value})", None
+        stem, _, inner = name.partition("(")
+        if value is None and name not in self.variables and stem in self.variables and inner.endswith(")"):
+            return stem, inner[:-1]
+        return name, value
 
     def choice(self, name: str) -> Choice:
         variable = self.variables[name]

@@ -1,0 +1,1 @@
+"""ProbLog programs: their syntax, and the reader behind `run`."""
