@@ -1,0 +1,246 @@
+"""The knowledge base: load once, ask many times."""
+
+from __future__ import annotations
+
+import os
+from collections.abc import Iterable, Iterator, Mapping
+from contextlib import contextmanager
+from dataclasses import replace
+from pathlib import Path
+from typing import TYPE_CHECKING, Self, Unpack, cast, overload
+
+from ontoprob.batches import Workers, answer_all
+from ontoprob.compiler.errors import InputError
+from ontoprob.compiler.logics.base import Logic
+from ontoprob.compiler.model.source import QueryText, SourceText, source_name
+from ontoprob.compiler.reports import Table
+from ontoprob.inputs import Input, Inputs, Queries, default_logic, gather_queries, read_inputs
+from ontoprob.options import (
+    EvaluationOptions,
+    FilePath,
+    LogicName,
+    Options,
+    ReasoningOptions,
+    check_number,
+    flag,
+    settle,
+    settle_evaluation,
+)
+from ontoprob.output import check_target, suffix_of, write_files
+from ontoprob.programs import Compiled, Emit, compile_queries
+from ontoprob.progress import progress_bar
+from ontoprob.results.answers import Result, Results
+from ontoprob.results.checks import CheckReport
+from ontoprob.results.document import Json, provenance
+from ontoprob.results.explanations import Explanation
+from ontoprob.results.records import Records
+from ontoprob.runtime.engine import Engine
+from ontoprob.warn import warn
+from ontoprob.wiring import build_logic, settings_of
+
+if TYPE_CHECKING:
+    from concurrent.futures import Executor
+
+    from ontoprob.compiler.logics.bayesowl import BayesOwlLogic
+    from ontoprob.compiler.logics.dl import DescriptionLogic
+
+
+def load(*inputs: Input, **options: Unpack[Options]) -> KnowledgeBase:
+    """Read files, rdflib graphs or owlready2 ontologies. The options are those of the command line."""
+    settled = settle(options.get("logic") or default_logic(inputs, options), options)
+    knowledge = KnowledgeBase(read_inputs(inputs, settled), settled)
+    warn(knowledge.warnings)
+    return knowledge
+
+
+class KnowledgeBase:
+    """What `load` returns. Its methods are the commands; those that evaluate take `load`'s options for it."""
+
+    def __init__(self, inputs: Inputs, options: Options) -> None:
+        self._inputs = inputs
+        self._options = options
+        self._engine = Engine(settings_of(options))
+        self._logic = build_logic(inputs, options, self._engine)
+
+    @property
+    def logic(self) -> LogicName:
+        return self._options["logic"]
+
+    @property
+    def sources(self) -> tuple[str, ...]:
+        """The names that `trust` and `weight` take."""
+        rule_sources = (source_name(file.path) for file in self._inputs.rule_files)
+        return tuple(dict.fromkeys([*self._inputs.ontology.sources, *rule_sources]))
+
+    @property
+    def warnings(self) -> tuple[str, ...]:
+        return tuple(dict.fromkeys([*self._inputs.warnings, *self._logic.warnings]))
+
+    def with_options(self, **options: Unpack[ReasoningOptions]) -> KnowledgeBase:
+        """The same inputs under other trust, weights and so on, without reading them again."""
+        for option in options:
+            if option in Options.__optional_keys__ - ReasoningOptions.__optional_keys__:
+                raise InputError(f"{flag(option)} changes what is read; give it to load")
+        return KnowledgeBase(self._inputs, settle(self.logic, {**self._options, **options}))
+
+    @overload
+    def query(self, queries: str, **options: Unpack[EvaluationOptions]) -> Result: ...  # type: ignore[overload-overlap]
+    @overload
+    def query(
+        self,
+        queries: os.PathLike[str] | Iterable[str | os.PathLike[str]],
+        *,
+        jobs: int = 1,
+        executor: Executor | None = None,
+        scheduler: str | None = None,
+        **options: Unpack[EvaluationOptions],
+    ) -> Results: ...
+    def query(
+        self,
+        queries: Queries,
+        *,
+        jobs: int = 1,
+        executor: Executor | None = None,
+        scheduler: str | None = None,
+        **options: Unpack[EvaluationOptions],
+    ) -> Result | Results:
+        """Answer one query, several, or those in a file that is named by a `pathlib.Path`."""
+        workers = Workers(jobs, executor, scheduler)
+        texts, files = self._gather(queries)
+        answered: list[Result] = []
+        with self._evaluating(options) as (logic, engine), progress_bar(len(texts), "queries") as advance:
+            for results in answer_all(map(logic.lower, texts), engine, workers):
+                answered += results
+                advance(1)
+        warn(warning for result in answered for warning in result.warnings)
+        if isinstance(queries, str):
+            return answered[0]
+        warnings = [*self.warnings, *(warning for file in files for warning in file.warnings)]
+        return Results(answered, warnings, self._provenance("query", self._settled(options), files))
+
+    def compile(self, queries: Queries, output: FilePath | None = None, *, emit: Emit = "ground") -> Compiled:
+        """The ProbLog program of the queries. An output that is a folder gets one program per query."""
+        texts, files = self._gather(queries)
+        compiled = compile_queries(self._logic, texts, output, emit, self._hashes(files))
+        warn(compiled.warnings)
+        return replace(compiled, warnings=(*self.warnings, *compiled.warnings))
+
+    def check(self, queries: Queries = ()) -> CheckReport:
+        """What was read and what is wrong. With `bko` queries, also what fusion adds for their anchors."""
+        texts, files = self._gather(queries)
+        report = self._logic.check(texts)
+        return CheckReport(report, self.warnings, self._provenance("check", self._options, files))
+
+    def explain(self, query: str, output: FilePath | None = None, *, top: int = 3) -> Explanation:
+        """Why the answer is what it is. `output` takes the graph (.svg, .dot) or everything (.json, .txt)."""
+        return self._explain(QueryText(query), output, top)
+
+    def classify(
+        self,
+        output: FilePath | None = None,
+        *,
+        min_probability: float = 0.0,
+        jobs: int = 1,
+        executor: Executor | None = None,
+        scheduler: str | None = None,
+        **options: Unpack[EvaluationOptions],
+    ) -> Records:
+        """Every subsumption between named classes that can hold. `output` is TSV or annotated OWL."""
+        self._require("classify", "dl")
+        from ontoprob.classification import classify
+        from ontoprob.compiler.backends.taxonomy import WRITERS, as_table
+
+        check_number("min_probability", min_probability)
+        workers = Workers(jobs, executor, scheduler)
+        suffix = self._format_of(output, WRITERS)
+        with self._evaluating(options) as (logic, engine):
+            found, warnings = classify(cast("DescriptionLogic", logic), engine, workers, min_probability)
+        warn(warnings)
+        if output is not None:
+            write_files({Path(output): WRITERS[suffix](found)})
+        used = {**self._settled(options), "min_probability": float(min_probability)}
+        return Records(as_table(found), [*self.warnings, *warnings], self._provenance("classify", used))
+
+    def similar(self, description: str, *, top: int | None = None) -> Records:
+        """BayesOWL: the classes ranked by their Jaccard score with a description."""
+        self._require("similar", "bayesowl")
+        if top is not None:
+            check_number("top", top)
+        ranked = cast("BayesOwlLogic", self._logic).similar(QueryText(description))[:top]
+        names = self._logic.vocabulary
+        rows = tuple((names.readable(iri), score, iri) for iri, score in ranked)
+        used = {**self._options, "description": description, "top": top}
+        return Records(
+            Table("", ("class", "jaccard", "iri"), rows), self.warnings, self._provenance("similar", used)
+        )
+
+    def export(self, output: FilePath, queries: Queries = ()) -> None:
+        """Write the network, BKB or fused rules. Queries narrow a picture to the part that they need."""
+        from ontoprob.exports import EXPORTS
+
+        suffix = self._format_of(output, EXPORTS)
+        if suffix == ".bko":
+            self._require("export to .bko", "bko")
+        write_files({Path(output): EXPORTS[suffix](self._logic, self._gather(queries)[0])})
+
+    def close(self) -> None:
+        """Stop the worker process, if there is one. It also stops when Python exits."""
+        self._engine.close()
+
+    def __enter__(self) -> Self:
+        return self
+
+    def __exit__(self, *_: object) -> None:
+        self.close()
+
+    def __repr__(self) -> str:
+        return f"<KnowledgeBase {self.logic}: {', '.join(self.sources)}>"
+
+    def _explain(self, query: QueryText, output: FilePath | None, top: int) -> Explanation:
+        check_number("top", top)
+        writers = {".svg": Explanation.to_svg, ".dot": Explanation.to_dot, ".json": Explanation.to_json}
+        suffix = self._format_of(output, [*writers, ".txt"])
+        [[result]] = answer_all([self._logic.lower(query)], self._engine, Workers())
+        account = self._logic.explain(query, top)
+        warn(result.warnings)
+        used = self._provenance("explain", {**self._options, "top": top})
+        explanation = Explanation(result, account, self.warnings, used)
+        if output is not None:
+            write_files({Path(output): writers.get(suffix, str)(explanation).rstrip("\n") + "\n"})
+        return explanation
+
+    def _require(self, command: str, logic: LogicName) -> None:
+        if self.logic != logic:
+            how = "--constraints FILE" if logic == "bayesowl" else f"--logic {logic}"
+            raise InputError(f"{command} does not apply to the logic {self.logic}; it needs {how}")
+
+    def _format_of(self, output: FilePath | None, known: Iterable[str]) -> str:
+        if output is None:
+            return ""
+        check_target(output, self._inputs.hashes)
+        return suffix_of(output, list(known))
+
+    def _gather(self, queries: Queries) -> tuple[list[QueryText], list[SourceText]]:
+        texts, files = gather_queries(queries)
+        warn(warning for file in files for warning in file.warnings)
+        return texts, files
+
+    def _settled(self, changes: EvaluationOptions) -> Options:
+        return cast(Options, {**self._options, **settle_evaluation(self._options, changes)})
+
+    @contextmanager
+    def _evaluating(self, changes: EvaluationOptions) -> Iterator[tuple[Logic, Engine]]:
+        options = self._settled(changes)
+        if options == self._options:
+            yield self._logic, self._engine
+            return
+        with Engine(settings_of(options)) as engine:
+            # The tableau's deadline is the only evaluation option that a logic itself obeys.
+            rebuild = self.logic == "dl" and options["timeout"] != self._options["timeout"]
+            yield (build_logic(self._inputs, options, engine) if rebuild else self._logic), engine
+
+    def _hashes(self, files: Iterable[SourceText]) -> dict[str, str]:
+        return self._inputs.hashes | {file.path: file.sha256 for file in files}
+
+    def _provenance(self, command: str, used: Mapping[str, object], files: Iterable[SourceText] = ()) -> Json:
+        return provenance(command, used, self._hashes(files))

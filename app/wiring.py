@@ -1,0 +1,64 @@
+"""Joins a logic to its inputs and to the runtime. Only the chosen logic is imported."""
+
+from __future__ import annotations
+
+from functools import partial
+
+from ontoprob.compiler.logics.base import Logic
+from ontoprob.inputs import Inputs
+from ontoprob.options import EVALUATION_DEFAULTS, Options, settle_evaluation
+from ontoprob.runtime.engine import Engine, Settings
+
+
+def settings_of(options: Options) -> Settings:
+    return Settings(**settle_evaluation(EVALUATION_DEFAULTS | options, {}))
+
+
+def build_logic(inputs: Inputs, options: Options, engine: Engine) -> Logic:
+    builders = {"dl": _dl, "bko": _bko, "bq": _bq, "bayesowl": _bayesowl}
+    return builders[options["logic"]](inputs, options, engine)
+
+
+def _dl(inputs: Inputs, options: Options, engine: Engine) -> Logic:
+    from ontoprob.compiler.logics.dl import DescriptionLogic
+    from ontoprob.compiler.logics.el import Completion
+    from ontoprob.compiler.logics.tableau import Tableau
+
+    return DescriptionLogic(
+        inputs.ontology,
+        inputs.network,
+        engine,
+        [Completion(), Tableau()],
+        trust=options["trust"],
+        inconsistency=options["inconsistency"],
+        strict=options["strict"],
+        timeout=options["timeout"],
+    )
+
+
+def _bko(inputs: Inputs, options: Options, engine: Engine) -> Logic:
+    from ontoprob.compiler.logics.bko import BkoLogic
+
+    return BkoLogic(
+        inputs.ontology,
+        inputs.rule_files,
+        engine,
+        fusion=options["fusion"],
+        weights=options["weight"],
+        overlap=options["overlap"],
+        strict=options["strict"],
+    )
+
+
+def _bq(inputs: Inputs, options: Options, engine: Engine) -> Logic:
+    from ontoprob.compiler.logics.bq import BqLogic
+
+    return BqLogic(inputs.ontology, engine, strict=options["strict"])
+
+
+def _bayesowl(inputs: Inputs, options: Options, engine: Engine) -> Logic:
+    from ontoprob.compiler.logics.bayesowl import BayesOwlLogic
+    from ontoprob.runtime.circuit import compile_circuit
+
+    compile_once = partial(compile_circuit, settings=settings_of(options))
+    return BayesOwlLogic(inputs.ontology, inputs.constraints, engine, compile_once, strict=options["strict"])
