@@ -1,0 +1,213 @@
+"""The rule IR -> a self-contained program for unmodified ProbLog. docs/programs.md describes the format."""
+
+from __future__ import annotations
+
+import json
+import math
+from collections.abc import Iterable, Iterator, Sequence
+from typing import Any
+
+from ontoprob.compiler.errors import InputError
+from ontoprob.compiler.ir import (
+    DISTINCT,
+    RESERVED,
+    Atom,
+    Cause,
+    Choice,
+    Listing,
+    Program,
+    Query,
+    Row,
+    Rule,
+    Section,
+    Term,
+    Var,
+    coin,
+)
+from ontoprob.compiler.model.prolog import FORMAT_VERSION, HEADER, RECORD, fingerprint, printable, spell
+
+# ProbLog's built-ins and operator words. A predicate of ours with such a name gets an underscore.
+_TAKEN = RESERVED | frozenset(
+    """all all_or_none arg as atom atom_number atomic between call call_in_scope call_nc callable clause cmd_args
+    compare compound consult create_scope dbreference debugprint div error find_scope findall float forall functor
+    ground integer is is_list length mod module nl nocache nonvar not number numbervars once plus possible primitive
+    rational rdiv rem sample_uniform1 simple sort subquery subquery_in_scope subsumes_chk subsumes_term succ
+    try_call unknown use_module var varnumbers write writeln writenl xor""".split()  # noqa: SIM905
+)
+
+# ProbLog computes with logarithms, and takes any probability below this for 0.
+_SMALLEST = 1e-9
+_FACTOR = 1e-5
+_WIDTH = 110
+
+
+def write_program(program: Program) -> str:
+    """A ground program. Its queries have one evidence, or else come from `merge`."""
+    sections = (
+        Section("The random variables.", tuple(_without_tiny_numbers(program))),
+        Section("The rules.", program.rules),
+    )
+    return write_listing(Listing(sections, program.queries))
+
+
+def write_listing(listing: Listing) -> str:
+    if len({query.given for query in listing.queries}) > 1:
+        raise InputError("the queries have different evidence; write a program for each with -o FOLDER/")
+    writer = _Writer(listing)
+    lines = []
+    for section in listing.sections:
+        if section.clauses:
+            lines += ["", *_comment(section.comment), *writer.clauses(section.clauses)]
+    asked = list(writer.queries(listing.queries))
+    if undefined := list(writer.undefined()):
+        lines += ["", "% Nothing makes these true. ProbLog needs a clause for every predicate.", *undefined]
+    body = "\n".join([*lines, *asked, ""])
+    notes = ["% Answer it with `ontoprob run FILE` or `problog FILE -k sdd`. The Nth query is answer(N)."]
+    if writer.has_tiny_number:
+        notes.append(
+            "% ProbLog takes some of its probabilities, those below 1e-9, for 0; `ontoprob run` does not."
+        )
+    return "\n".join([f"{HEADER}{FORMAT_VERSION}, fingerprint {fingerprint(body)}", *notes, body])
+
+
+def _comment(text: str) -> list[str]:
+    return [f"% {printable(line)}".rstrip() for line in text.split("\n")]
+
+
+def _without_tiny_numbers(program: Program) -> Iterator[Choice]:
+    """The choices, with each tiny chance of a Boolean one as a product of chances that ProbLog can take."""
+    for choice in program.choices:
+        if len(choice.outcomes) != 1 or not any(0 < row.probabilities[0] < _SMALLEST for row in choice.rows):
+            yield choice
+            continue
+        rows = []
+        factors: list[Atom] = []
+        for row in choice.rows:
+            chance, needed = row.probabilities[0], 0
+            while 0 < chance < (_FACTOR if needed else _SMALLEST):
+                chance, needed = chance / _FACTOR, needed + 1
+            factors += [Atom("tiny_factor", (choice.outcomes[0], n + 1)) for n in range(len(factors), needed)]
+            rows.append(Row((chance,), (*row.body, *factors[:needed]), row.negated))
+        yield from (coin(factor, _FACTOR, choice.cause) for factor in factors)
+        yield choice._replace(rows=tuple(rows))
+
+
+def _atoms(listing: Listing) -> Iterator[Atom]:
+    for section in listing.sections:
+        for clause in section.clauses:
+            if isinstance(clause, Rule):
+                yield from (clause.head, *clause.body, *clause.negated)
+            else:
+                yield from clause.outcomes
+                yield from (atom for row in clause.rows for atom in row.body + row.negated)
+    for query in listing.queries:
+        asked = (query.target, query.evidence, query.rival, *(alert.atom for alert in query.alerts))
+        yield from (atom for atom in asked if atom is not None)
+
+
+class _Writer:
+    def __init__(self, listing: Listing) -> None:
+        self.atoms = dict.fromkeys(_atoms(listing), "")
+        self.defined: set[tuple[str, int]] = set()
+        self.has_tiny_number = False
+        self.names: set[str] = set()
+        self.texts: set[str] = set()
+        pending: list[Term] = list(self.atoms)
+        while pending:
+            term = pending.pop()
+            if isinstance(term, Atom):
+                self.names.add(term.predicate)
+                pending += term.args
+            elif isinstance(term, str):
+                self.texts.add(term)
+        self.clashing = self.names & (self.texts | _TAKEN)
+
+    def name(self, predicate: str) -> str:
+        predicate += "_"
+        while predicate in self.names or predicate in self.texts:
+            predicate += "_"
+        return predicate
+
+    def argument(self, term: Term) -> Term:
+        if not isinstance(term, Atom):
+            return term
+        # ProbLog unifies top with 'top', so a constant of ours gives way to the user's text.
+        clashes = term.predicate in _TAKEN or (not term.args and term.predicate in self.texts)
+        return Atom(
+            self.name(term.predicate) if clashes else term.predicate, tuple(map(self.argument, term.args))
+        )
+
+    def atom(self, atom: Atom) -> str:
+        text = self.atoms.get(atom)
+        if not text:
+            name = self.name(atom.predicate) if atom.predicate in _TAKEN else atom.predicate
+            args = tuple(map(self.argument, atom.args)) if self.clashing else atom.args
+            text = " \\= ".join(map(spell, args)) if name == DISTINCT else spell(Atom(name, args))
+            if atom in self.atoms:
+                self.atoms[atom] = text
+        return text
+
+    def clauses(self, clauses: Iterable[Rule | Choice]) -> Iterator[str]:
+        cause: Cause | None = None
+        for clause in clauses:
+            if clause.cause is not cause:
+                cause = clause.cause
+                # A blank line ends what the last comment speaks of.
+                yield f"% {printable(f'{cause.origin}: {cause}')}" if cause else ""
+            if isinstance(clause, Rule):
+                self.defined.add((clause.head.predicate, len(clause.head.args)))
+                yield self.clause(self.atom(clause.head), clause)
+            else:
+                yield from (self.row(clause.outcomes, row) for row in clause.rows if clause.outcomes)
+
+    def row(self, outcomes: Sequence[Atom], row: Row) -> str:
+        self.defined.update((atom.predicate, len(atom.args)) for atom in outcomes)
+        self.has_tiny_number |= any(0 < chance < _SMALLEST for chance in (*row.probabilities, row.rest))
+        # ProbLog refuses a sum that is more than 1e-12 over 1.
+        total = math.fsum(row.probabilities)
+        scale = total if total > 1 + 1e-13 else 1
+        heads = zip(row.probabilities, outcomes, strict=True)
+        return self.clause("; ".join(f"{abs(float(p) / scale)!r}::{self.atom(a)}" for p, a in heads), row)
+
+    def clause(self, head: str, condition: Rule | Row) -> str:
+        goals = list(map(self.atom, condition.body))
+        for atom in condition.negated:
+            goals.append(f"\\+({self.atom(atom)})" if atom.predicate == DISTINCT else f"\\+{self.atom(atom)}")
+        line = f"{head} :- {', '.join(goals)}." if goals else f"{head}."
+        if len(line) <= _WIDTH or len(goals) < 2:
+            return line
+        return f"{head} :-\n    " + ",\n    ".join(goals) + "."
+
+    def undefined(self) -> Iterator[str]:
+        for signature in dict.fromkeys((atom.predicate, len(atom.args)) for atom in self.atoms):
+            if signature not in self.defined and signature[0] != DISTINCT:
+                yield f"{self.atom(Atom(signature[0], (Var('_'),) * signature[1]))} :- fail."
+
+    def queries(self, queries: Sequence[Query]) -> Iterator[str]:
+        evidence = dict.fromkeys(query.evidence for query in queries if query.evidence is not None)
+        if evidence:
+            yield from ("", f"% The evidence: {printable(queries[0].given)}".removesuffix(": "))
+            yield from (f"evidence({self.atom(atom)})." for atom in evidence)
+        for number, query in enumerate(queries, 1):
+            yield from ("", f"% Query {number}: {printable(query.text)}")
+            yield RECORD + json.dumps(self.record(number, query))
+            yield f"answer({number}) :- {self.atom(query.target)}."
+            yield f"query(answer({number}))."
+
+    def record(self, number: int, query: Query) -> dict[str, Any]:
+        """All that a result reports, less what has its usual value."""
+        record = {
+            "answer": number,
+            "text": query.text,
+            "target": self.atom(query.target),
+            "evidence": query.evidence and self.atom(query.evidence),
+            "given": query.given or None,
+            "complete": None if query.complete else False,
+            "lower_bound": query.lower_bound or None,
+            "rival": query.rival and self.atom(query.rival),
+            "observed": query.observed,
+            "support": query.support,
+            "alerts": [[self.atom(alert.atom), alert.message] for alert in query.alerts] or None,
+            "warnings": list(query.warnings) or None,
+        }
+        return {key: value for key, value in record.items() if value is not None}
