@@ -1,0 +1,107 @@
+"""The two-level network as a Logic."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+
+from ontoprob.compiler.errors import InputError
+from ontoprob.compiler.evaluator import Evaluator
+from ontoprob.compiler.ir import Choice, Listing, Program, Query, Rule
+from ontoprob.compiler.logics.bq import lowering, survey
+from ontoprob.compiler.logics.bq.explain import explain
+from ontoprob.compiler.logics.bq.omissions import Omissions
+from ontoprob.compiler.logics.bq.plans import NO_INDIVIDUALS, Plan, Planner
+from ontoprob.compiler.logics.bq.structure import TwoLevelNetwork
+from ontoprob.compiler.model.network import Network
+from ontoprob.compiler.model.ontology import Ontology
+from ontoprob.compiler.model.source import QueryText
+from ontoprob.compiler.model.vocabulary import Vocabulary
+from ontoprob.compiler.reports import Account, Graph, Report
+
+
+class BqLogic:
+    def __init__(self, ontology: Ontology, evaluator: Evaluator, *, strict: bool = False) -> None:
+        self._evaluator = evaluator
+        self._strict = strict
+        self._network = TwoLevelNetwork(ontology)
+        self._planner = Planner(self._network)
+        self._omissions = Omissions(self._network, bool(ontology.ignored_imports))
+        self._warnings = (*map(str, self._omissions.groups), *_doubts(self._network))
+
+    @property
+    def vocabulary(self) -> Vocabulary:
+        return self._network.vocabulary
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        return self._warnings
+
+    def lower(self, query: QueryText) -> Program:
+        return self._program(query, self._plan(query))
+
+    def listing(self, queries: Sequence[QueryText]) -> Listing:
+        plans = [self._plan(query) for query in queries]
+        return Listing(
+            tuple(lowering.sections(self._network, plans)), tuple(map(self._query, queries, plans))
+        )
+
+    def check(self, queries: Sequence[QueryText]) -> Report:
+        for query in queries:
+            self._planner.plan(query)
+        return survey.report(self._network, self._omissions, self._strict)
+
+    def explain(self, query: QueryText, top: int) -> Account:
+        plan = self._plan(query)
+        return explain(self._network, plan, self._program(query, plan), self._evaluator, top)
+
+    def graph(self, queries: Sequence[QueryText]) -> Graph:
+        self._refuse_if_strict()
+        return survey.picture(self._network, [self._plan(query) for query in queries])
+
+    def network(self) -> Network:
+        self._refuse_if_strict()
+        if not self._network.population:
+            raise InputError(NO_INDIVIDUALS, self._network.origin)
+        return survey.low_level_network(self._network)
+
+    def _refuse_if_strict(self) -> None:
+        if self._strict and self._omissions.groups:
+            first = self._omissions.groups[0]
+            raise InputError(
+                f"{first}; remove what is not used, or go without --strict", first.axioms[0].origin
+            )
+
+    def _plan(self, query: QueryText) -> Plan:
+        self._refuse_if_strict()
+        return self._planner.plan(query)
+
+    def _program(self, query: QueryText, plan: Plan) -> Program:
+        clauses = lowering.ground_clauses(self._network, plan)
+        choices = tuple(clause for clause in clauses if isinstance(clause, Choice))
+        rules = tuple(clause for clause in clauses if isinstance(clause, Rule))
+        return Program(choices, rules, (self._query(query, plan),))
+
+    def _query(self, query: QueryText, plan: Plan) -> Query:
+        hits, support = plan.sample
+        unseen = f"{query.text}: no individual meets the evidence of all the paths, so nothing is observed"
+        return Query(
+            query.text,
+            *lowering.goal(self._network, plan),
+            complete=self._omissions.complete(plan),
+            observed=hits / support if support else None,
+            support=support,
+            warnings=() if support else (unseen,),
+        )
+
+
+def _doubts(network: TwoLevelNetwork) -> Iterator[str]:
+    """What in the data a user may not expect to be counted, or not counted."""
+    for counts, message in (
+        (network.population.inferred, "individuals counted in a class only because of a domain or range"),
+        (network.stray, "links on no arc, because an end is in no class"),
+    ):
+        if counts:
+            listed = [f"{count} for {network.name(iri)}" for iri, count in list(counts.items())[:5]]
+            yield f"{message}: {', '.join(listed)}{', ...' if len(counts) > 5 else ''}"
+    if network.classless:
+        yield f"individuals in no class, which count only in the total: {network.classless}"

@@ -1,0 +1,201 @@
+"""What the network leaves out of an ontology, and which answers that could change."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator
+from typing import NamedTuple
+
+from ontoprob.compiler.logics.bq.facts import Link, link_of
+from ontoprob.compiler.logics.bq.plans import PathPlan, Plan
+from ontoprob.compiler.logics.bq.structure import TwoLevelNetwork
+from ontoprob.compiler.logics.bq.taxonomy import HighNode
+from ontoprob.compiler.model import owl
+from ontoprob.compiler.model.ontology import Axiom
+
+_ANNOTATED = "uncertainty annotation"
+_EXPRESSIONS = {
+    owl.And: "ObjectIntersectionOf",
+    owl.Or: "ObjectUnionOf",
+    owl.Not: "ObjectComplementOf",
+    owl.Some: "ObjectSomeValuesFrom",
+    owl.Only: "ObjectAllValuesFrom",
+    owl.OneOf: "ObjectOneOf",
+    owl.HasValue: "ObjectHasValue",
+    owl.HasSelf: "ObjectHasSelf",
+    owl.DataRestriction: "a data restriction",
+}
+_AXIOMS = {
+    owl.SubPropertyOf: "ObjectPropertyChain",
+    owl.DisjointProperties: "DisjointObjectProperties",
+    owl.Domain: "ObjectPropertyDomain",
+    owl.Range: "ObjectPropertyRange",
+    owl.NegativePropertyAssertion: "NegativeObjectPropertyAssertion",
+    owl.DataDomain: "DataPropertyDomain",
+    owl.DataAssertion: "DataPropertyAssertion",
+}
+
+
+class Omission(NamedTuple):
+    """The axioms of one construct that are not used in full."""
+
+    construct: str
+    axioms: list[Axiom]
+    matters: bool
+    """Whether they could change any answer."""
+
+    def __str__(self) -> str:
+        count, first = len(self.axioms), self.axioms[0]
+        axioms = f"{count} axiom{'s' if count > 1 else ''}"
+        place = f"({'the first ' if count > 1 else ''}at {first.origin})"
+        if self.construct == _ANNOTATED:
+            return f"bq does not use {_ANNOTATED}s, and takes as certain {axioms} {place}"
+        return f"bq does not use {self.construct}: {axioms} {place}"
+
+
+class Omissions:
+    def __init__(self, network: TwoLevelNetwork, imports_ignored: bool) -> None:
+        self._network = network
+        self._everything = imports_ignored
+        self._nodes: set[HighNode] = set()
+        self._properties: set[str] = set()
+        self._closed: set[str] = set()
+        self.disjoint: list[tuple[Axiom, list[str]]] = []
+        """Each disjointness axiom, with the low-level nodes of its named classes."""
+        groups: dict[str, list[Axiom]] = defaultdict(list)
+        mattering = set()
+        for axiom in network.facts.unused:
+            construct = _construct(axiom.statement)
+            groups[construct].append(axiom)
+            if self._note_unused(axiom):
+                mattering.add(construct)
+        for axiom in network.facts.uncertain:
+            groups[_ANNOTATED].append(axiom)
+            mattering.add(_ANNOTATED)
+            self._touch(axiom.statement)
+        self.groups = [Omission(name, axioms, name in mattering) for name, axioms in groups.items()]
+        self._follow_properties()
+
+    def complete(self, plan: Plan) -> bool:
+        """Whether nothing that is left out could change the answer."""
+        if self._everything:
+            return False
+        if isinstance(plan, PathPlan):
+            return all(
+                self._nodes.isdisjoint(route.nodes)
+                and self._properties.isdisjoint(leg.link.property for leg in route.legs)
+                for route in plan.routes
+            )
+        # The network takes classes with a common parent as independent, even if they are disjoint.
+        overlap = any(sum(name in plan.entries for name in names) > 1 for _, names in self.disjoint)
+        return not overlap and plan.node not in self._nodes
+
+    def _note_unused(self, axiom: Axiom) -> bool:
+        """Record what an unused axiom could add to, and say whether there is any such thing."""
+        statement = axiom.statement
+        representative = self._network.taxonomy.representative
+        if isinstance(statement, owl.SubClassOf) and isinstance(statement.sup, owl.Not):
+            statement = owl.DisjointClasses((statement.sub, statement.sup.operand))
+        match statement:
+            case owl.DisjointClasses(operands) | owl.DisjointUnion(_, operands):
+                names = [representative[c] for c in operands if isinstance(c, str) and c in representative]
+                self.disjoint.append((axiom, names))
+                if len(names) < len(operands) or isinstance(statement, owl.DisjointUnion):
+                    self._touch(axiom.statement)
+                return True
+            case owl.Characteristic("Functional" | "InverseFunctional" as trait, role):
+                # It adds nothing unless it makes two of the individuals the same.
+                link = link_of(role)
+                pairs = self._network.population.pairs(link if trait == "Functional" else link.inverse())
+                merges = len({start for start, _ in pairs}) < len(pairs)
+                self._everything |= merges
+                return merges
+            case (
+                owl.DataAssertion()
+                | owl.DifferentIndividuals()
+                | owl.NegativePropertyAssertion()
+                | owl.DisjointProperties()
+                | owl.Characteristic("Irreflexive" | "Asymmetric", _)
+            ):
+                return False
+        return self._touch(statement)
+
+    def _touch(self, statement: owl.Statement) -> bool:
+        if _may_merge(statement):
+            self._everything = True
+            return True
+        node_of = self._network.taxonomy.node_of
+        signature = list(owl.entities(statement))
+        nodes = [node_of[iri] for kind, iri in signature if kind == "class" and iri in node_of]
+        data = {iri for kind, iri in signature if kind == "data property"}
+        if data and not _is_about_values(statement):
+            nodes += [node_of[name] for _, name in self._network.facts.data_domains]
+        properties = [iri for kind, iri in signature if kind == "property"]
+        self._nodes.update(nodes)
+        if isinstance(statement, owl.Characteristic) and statement.trait == "Transitive":
+            # Both ends of each link that it adds are ends of links already.
+            self._closed.update(properties)
+        else:
+            self._properties.update(properties)
+        return bool(nodes or properties)
+
+    def _follow_properties(self) -> None:
+        """A link that is missing is missing from the properties above, and from their domains and ranges."""
+        facts, node_of = self._network.facts, self._network.taxonomy.node_of
+        for name in self._properties:
+            self._nodes.update(node_of[c] for end in (True, False) for c in facts.domains(Link(name, end)))
+        self._properties = {
+            link.property for name in self._properties | self._closed for link in facts.above(Link(name))
+        }
+
+
+def _is_about_values(statement: owl.Statement) -> bool:
+    """Whether it only constrains the values of a data property, and so gives no individual a new one."""
+    return isinstance(statement, owl.OtherAxiom) and statement.construct in (
+        "DataPropertyRange",
+        "FunctionalDataProperty",
+        "DisjointDataProperties",
+    )
+
+
+def _expressions(statement: owl.Statement) -> Iterator[owl.Concept]:
+    pending = list(owl.concepts_in(statement))
+    for concept in pending:
+        pending += owl.concepts_in(concept)
+        yield concept
+
+
+def _may_merge(statement: owl.Statement) -> bool:
+    """Whether it could make two individuals the same, and so change every count."""
+    if isinstance(statement, owl.SameIndividual):
+        return True
+    if isinstance(statement, owl.OtherAxiom):
+        return statement.construct in ("HasKey", "DLSafeRule")
+    return any(isinstance(concept, owl.OneOf | owl.Cardinality) for concept in _expressions(statement))
+
+
+def _construct(statement: owl.Statement) -> str:
+    """The name in functional syntax of an axiom, and of the class expression that keeps it out."""
+    if isinstance(statement, owl.OtherAxiom):
+        return statement.construct
+    if isinstance(statement, owl.Characteristic):
+        return f"{statement.trait}ObjectProperty"
+    name = _AXIOMS.get(type(statement), type(statement).__name__)
+    if isinstance(statement, owl.DisjointClasses | owl.DisjointUnion):
+        return name
+    inner = _obstacle(_expressions(statement))
+    return f"{name} with {inner}" if inner else name
+
+
+def _obstacle(concepts: Iterable[owl.Concept]) -> str | None:
+    complex_ = [concept for concept in concepts if not isinstance(concept, str) or concept == owl.NOTHING]
+    # Intersections and unions can be used in part, so anything else is the likelier cause.
+    match min(complex_, key=lambda concept: isinstance(concept, owl.And | owl.Or), default=None):
+        case None:
+            return None
+        case str():
+            return "owl:Nothing"
+        case owl.Cardinality(bound):
+            return f"Object{bound.removesuffix('ly').title()}Cardinality"
+        case concept:
+            return _EXPRESSIONS[type(concept)]

@@ -1,0 +1,127 @@
+"""The two-level network: high-level nodes joined by arcs, each node a network of classes."""
+
+from __future__ import annotations
+
+from collections import Counter
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import reduce
+from operator import and_
+from typing import NamedTuple
+
+from ontoprob.compiler.errors import Origin
+from ontoprob.compiler.logics.bq.facts import Facts, Link
+from ontoprob.compiler.logics.bq.population import Population
+from ontoprob.compiler.logics.bq.taxonomy import HighNode, Taxonomy
+from ontoprob.compiler.model import owl
+from ontoprob.compiler.model.manchester import render_concept
+from ontoprob.compiler.model.ontology import Ontology
+from ontoprob.compiler.model.vocabulary import Vocabulary
+
+
+class Arc(NamedTuple):
+    """An object property, from the high-level node of its subjects to that of its objects."""
+
+    property: str
+    source: HighNode
+    target: HighNode
+    declared: bool
+    """Whether a domain and a range give both ends, and not the data."""
+
+
+@dataclass(frozen=True, slots=True)
+class Entry:
+    """A class's table: its share of those in all its parents. It is 0 when a parent is false."""
+
+    name: str
+    parents: tuple[str, ...]
+    instances: int
+    among: int
+    origin: Origin
+
+    @property
+    def probability(self) -> float:
+        return self.instances / self.among if self.among else 0.0
+
+    @property
+    def term(self) -> str:
+        return f"P({self.name} | {', '.join(self.parents)})" if self.parents else f"P({self.name})"
+
+    def __str__(self) -> str:
+        return f"{self.term} = {self.instances}/{self.among}"
+
+
+class TwoLevelNetwork:
+    def __init__(self, ontology: Ontology) -> None:
+        self.vocabulary = _without_individuals(ontology.vocabulary)
+        self.facts = Facts(ontology.axioms)
+        entities = ontology.vocabulary.entities
+        classes = [name for name in entities["class"] if name not in (owl.THING, owl.NOTHING)]
+        self.taxonomy = Taxonomy(classes, self.facts.parents)
+        self.population = Population(entities["individual"], self.facts, self.taxonomy)
+        self.origin = Origin(next(iter(ontology.hashes), "ontology"))
+        self.arcs: dict[str, list[Arc]] = {}
+        """The arcs of each property."""
+        self.stray: dict[str, int] = {}
+        """For each property, how many links are on no arc, because an end is in no class."""
+        homes = self.population.homes()
+        self.classless = homes.count(())
+        for name in entities["property"]:
+            if name not in (owl.TOP_PROPERTY, owl.BOTTOM_PROPERTY):
+                self._add_arcs(name, homes)
+
+    def name(self, iri: str) -> str:
+        return self.vocabulary.short(iri)
+
+    def text(self, concept: owl.Concept) -> str:
+        return render_concept(concept, self.name)
+
+    def node_name(self, node: HighNode) -> str:
+        return "/".join(map(self.name, node.roots[:3])) + ("/..." if node.roots[3:] else "")
+
+    def entries(self, classes: Sequence[str]) -> dict[str, Entry]:
+        """The tables of low-level nodes that come parents first."""
+        # Counting children first lets each class reuse the instances that were gathered below it.
+        counted = {name: self._entry(name) for name in reversed(classes)}
+        return {name: counted[name] for name in classes}
+
+    def _entry(self, name: str) -> Entry:
+        parents = self.taxonomy.parents[name]
+        instances = self.population.instances
+        count = len(instances(name))
+        among = len(reduce(and_, map(instances, parents)) if parents else self.population)
+        origin = self.facts.origins.get(name, self.origin)
+        return Entry(self.name(name), tuple(map(self.name, parents)), count, among, origin)
+
+    def _add_arcs(self, name: str, homes: Sequence[tuple[int, ...]]) -> None:
+        domain, range_ = (self._indexes(self.facts.domains(Link(name, end))) for end in (True, False))
+        declared = bool(domain and range_)
+        ends = {(source, target) for source in domain for target in range_}
+        if not declared:
+            home = homes.__getitem__
+            kinds = Counter((home(start), home(end)) for start, end in self.population.pairs(Link(name)))
+            for (sources, targets), count in kinds.items():
+                ends.update((source, target) for source in domain or sources for target in range_ or targets)
+                if not (sources and targets):
+                    self.stray[name] = self.stray.get(name, 0) + count
+        nodes = self.taxonomy.nodes
+        self.arcs[name] = [
+            Arc(name, nodes[source], nodes[target], declared) for source, target in sorted(ends)
+        ]
+
+    def _indexes(self, classes: Iterable[str]) -> set[int]:
+        return {self.taxonomy.node_of[name].index for name in classes}
+
+
+def _without_individuals(vocabulary: Vocabulary) -> Vocabulary:
+    """No query names an individual, and an index of a million names would cost more than the counting."""
+    kept = Vocabulary()
+    for kind, iris in vocabulary.entities.items():
+        if kind != "individual":
+            kept.entities[kind] = dict(iris)
+            kept.labels.update(
+                {iri: list(vocabulary.labels[iri]) for iri in iris if iri in vocabulary.labels}
+            )
+    kept.prefixes = {prefix: list(namespaces) for prefix, namespaces in vocabulary.prefixes.items()}
+    kept.obsolete = set(vocabulary.obsolete)
+    return kept

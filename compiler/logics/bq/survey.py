@@ -1,0 +1,195 @@
+"""The network as a whole: as tables, as a picture, and as a Bayesian network for other tools."""
+
+from __future__ import annotations
+
+from collections.abc import Collection, Iterable, Iterator, Sequence
+
+from ontoprob.compiler.logics.bq.facts import Link
+from ontoprob.compiler.logics.bq.omissions import Omissions
+from ontoprob.compiler.logics.bq.plans import NO_INDIVIDUALS, PathPlan, Plan
+from ontoprob.compiler.logics.bq.population import Members
+from ontoprob.compiler.logics.bq.structure import Arc, Entry, TwoLevelNetwork
+from ontoprob.compiler.logics.bq.taxonomy import HighNode
+from ontoprob.compiler.model import owl
+from ontoprob.compiler.model.network import BOOLEAN, Case, Network, Variable
+from ontoprob.compiler.model.vocabulary import local_name
+from ontoprob.compiler.reports import Cell, Edge, Finding, Graph, Node, Report, Table
+
+_ARC_COLUMNS = ("property", "from", "to", "links", "subjects", "objects", "found_in")
+
+
+def report(network: TwoLevelNetwork, omissions: Omissions, strict: bool) -> Report:
+    taxonomy = network.taxonomy
+    entries = network.entries(list(taxonomy.parents))
+    arcs = [arc for own in network.arcs.values() for arc in own]
+    high = [
+        (network.node_name(node), len(node.classes), len(network.population.within(node)))
+        for node in taxonomy.nodes
+    ]
+    low = [
+        (
+            _label(network, name),
+            network.node_name(node),
+            ", ".join(entries[name].parents),
+            entries[name].instances,
+            entries[name].among,
+            entries[name].probability,
+        )
+        for node in taxonomy.nodes
+        for name in node.classes
+    ]
+    counts = {
+        "individuals": len(network.population),
+        "high-level nodes": len(high),
+        "low-level nodes": len(low),
+        "is-a edges": sum(map(len, taxonomy.parents.values())),
+        "arcs": len(arcs),
+    }
+    tables = (
+        Table("High-level nodes", ("node", "classes", "individuals"), tuple(high)),
+        Table(
+            "Low-level nodes", ("class", "node", "parents", "instances", "among", "probability"), tuple(low)
+        ),
+        Table("Arcs", _ARC_COLUMNS, tuple(_arc_row(network, arc) for arc in arcs)),
+    )
+    return Report(counts, tuple(_findings(network, omissions, strict)), tables)
+
+
+def picture(network: TwoLevelNetwork, plans: Sequence[Plan]) -> Graph:
+    """The classes and arcs that some plans need, or without any the whole network."""
+    taxonomy = network.taxonomy
+    arcs = [arc for own in network.arcs.values() for arc in own]
+    if not plans:
+        return _draw(network, taxonomy.nodes, list(taxonomy.parents), arcs)
+    routes = [route for plan in plans if isinstance(plan, PathPlan) for route in plan.routes]
+    named = [iri for plan in plans if not isinstance(plan, PathPlan) for iri in plan.classes]
+    named += [iri for route in routes for concept in route.concepts for _, iri in owl.entities(concept)]
+    classes = taxonomy.ancestry(named)
+    nodes = dict.fromkeys(
+        [*(node for route in routes for node in route.nodes), *(taxonomy.node_of[name] for name in classes)]
+    )
+    crossed = {
+        (leg.link.property, *((leg.start, leg.end) if leg.link.forward else (leg.end, leg.start)))
+        for route in routes
+        for leg in route.legs
+    }
+    arcs = [arc for arc in arcs if (arc.property, arc.source, arc.target) in crossed]
+    return _draw(network, nodes, classes, arcs, {taxonomy.representative.get(iri) for iri in named})
+
+
+def low_level_network(network: TwoLevelNetwork) -> Network:
+    """Every class as a Boolean variable. An equivalent class is a copy of its low-level node."""
+    variables = []
+    for name, entry in network.entries(list(network.taxonomy.parents)).items():
+        variables.append(
+            Variable(
+                entry.name, BOOLEAN, entry.parents, _cases(entry.parents, entry.probability), entry.origin
+            )
+        )
+        for other in network.taxonomy.equivalents[name]:
+            variables.append(
+                Variable(network.name(other), BOOLEAN, (entry.name,), _cases([entry.name], 1.0), entry.origin)
+            )
+    left_out = (
+        "the network holds the classes only: the tables of arcs are counted per query, and are left out"
+    )
+    return Network(
+        {variable.name: variable for variable in variables}, (left_out,) if any(network.arcs.values()) else ()
+    )
+
+
+def _cases(parents: Sequence[str], probability: float) -> tuple[Case, ...]:
+    """One case for all parents true, and one for each parent being the first that is false."""
+    true = tuple((parent, "true") for parent in parents)
+    zeros = (Case((*true[:index], (parent, "false")), (0.0, 1.0)) for index, parent in enumerate(parents))
+    return Case(true, (probability, 1 - probability)), *zeros
+
+
+def _findings(network: TwoLevelNetwork, omissions: Omissions, strict: bool) -> Iterator[Finding]:
+    if not network.population:
+        yield Finding("invalid", NO_INDIVIDUALS, (network.origin,))
+    for group in omissions.groups:
+        yield Finding(
+            "unsupported",
+            str(group),
+            tuple(axiom.origin for axiom in group.axioms[:5]),
+            strict or group.matters,
+        )
+    for axiom, names in omissions.disjoint:
+        seen: set[int] = set()
+        shared: set[int] = set()
+        for instances in map(network.population.instances, names):
+            shared |= seen & instances
+            seen |= instances
+        if shared:
+            yield Finding(
+                "inconsistent", f"{axiom} is broken by {_examples(network, shared)}", (axiom.origin,)
+            )
+
+
+def _examples(network: TwoLevelNetwork, individuals: Members) -> str:
+    first = local_name(network.population.names[min(individuals)])
+    return f"{first} and {len(individuals) - 1} more" if len(individuals) > 1 else first
+
+
+def _arc_row(network: TwoLevelNetwork, arc: Arc) -> tuple[Cell, ...]:
+    population = network.population
+    sources, targets = population.within(arc.source), population.within(arc.target)
+    pairs = [
+        pair for pair in population.pairs(Link(arc.property)) if pair[0] in sources and pair[1] in targets
+    ]
+    return (
+        network.name(arc.property),
+        network.node_name(arc.source),
+        network.node_name(arc.target),
+        len(pairs),
+        len({start for start, _ in pairs}),
+        len({end for _, end in pairs}),
+        "domain and range" if arc.declared else "data",
+    )
+
+
+def _label(network: TwoLevelNetwork, name: str) -> str:
+    return " = ".join(map(network.name, [name, *network.taxonomy.equivalents[name]]))
+
+
+def _draw(
+    network: TwoLevelNetwork,
+    high: Iterable[HighNode],
+    classes: Sequence[str],
+    arcs: Sequence[Arc],
+    asked: Collection[str | None] = (),
+) -> Graph:
+    rows: dict[HighNode, list[tuple[Cell, ...]]] = {node: [] for node in high}
+    for arc in arcs:
+        rows[arc.source].append(_arc_row(network, arc))
+    nodes = [
+        Node(
+            _node_id(node),
+            f"{network.node_name(node)}: {len(network.population.within(node))} individuals",
+            "logical",
+            Table(f"Arcs from {network.node_name(node)}", _ARC_COLUMNS, tuple(own)) if own else None,
+        )
+        for node, own in rows.items()
+    ]
+    edges = [Edge(_node_id(arc.source), _node_id(arc.target), network.name(arc.property)) for arc in arcs]
+    for name, entry in network.entries(classes).items():
+        nodes.append(
+            Node(name, _label(network, name), "query" if name in asked else "variable", _table(entry))
+        )
+        above = network.taxonomy.parents[name] or [_node_id(network.taxonomy.node_of[name])]
+        edges += [Edge(parent, name) for parent in above]
+    return Graph("The two-level network", tuple(nodes), tuple(edges))
+
+
+def _node_id(node: HighNode) -> str:
+    return f"node {node.index}"
+
+
+def _table(entry: Entry) -> Table:
+    rows: list[tuple[Cell, ...]] = [
+        (", ".join(entry.parents), f"{entry.instances}/{entry.among}", entry.probability)
+    ]
+    if entry.parents:
+        rows.append(("otherwise", "", 0.0))
+    return Table(entry.term, ("given", "counts", "probability"), tuple(rows))
