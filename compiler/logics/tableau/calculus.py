@@ -1,0 +1,60 @@
+"""The tableau as a calculus: normalise, try the two extreme worlds, and saturate for those between."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Sequence
+
+from ontoprob.compiler.ir import Atom
+from ontoprob.compiler.logics.calculus import Derivation, Goal, Premise
+from ontoprob.compiler.logics.tableau.budget import Budget, OutOfTime
+from ontoprob.compiler.logics.tableau.problem import Problem
+from ontoprob.compiler.logics.tableau.proofs import Fact, ground_rules
+from ontoprob.compiler.logics.tableau.saturation import Saturation
+from ontoprob.compiler.logics.tableau.search import Search
+from ontoprob.compiler.logics.tableau.theory import Theory
+
+_FIRST_STEPS = 50_000
+
+
+class Tableau:
+    """The calculus of last resort. It takes whatever `weaken` returns."""
+
+    def accepts(self, premises: Sequence[Premise], goal: Goal) -> bool:
+        return True
+
+    def derive(self, premises: Sequence[Premise], goal: Goal, head: Atom, deadline: float) -> Derivation:
+        budget = Budget(deadline)
+        try:
+            theory = Theory(Problem(premises, goal, budget), budget)
+        except OutOfTime:
+            return Derivation([], finished=False)
+        proof, finished = _refute(theory, budget)
+        partly_used = () if proof and proof.sure else tuple(theory.partly_used)
+        return Derivation(ground_rules(proof, head) if proof else [], finished, partly_used)
+
+
+def _refute(theory: Theory, budget: Budget) -> tuple[Fact | None, bool]:
+    """A fact that holds only in inconsistent worlds, and whether it holds in all of them.
+
+    A model of all the premises serves every world, and so does a refutation from the unguarded ones.
+    Search finds these where saturation would drown in disjunctions, but is the slower on Horn axioms;
+    so the two take turns.
+    """
+    saturation = Saturation(theory, budget)
+    search: Search | None = Search(theory, budget, sure_only=False)
+    one_proof = None
+    steps = _FIRST_STEPS
+    try:
+        while True:
+            if search and (found := budget.attempt(steps, search.run)):
+                if found.proof.sure if found.proof else not one_proof:
+                    return found.proof, True
+                search = None if one_proof else Search(theory, budget, sure_only=True)
+                one_proof = one_proof or found.proof
+            elif found := budget.attempt(steps if search else math.inf, saturation.run):
+                return found.proof, True
+            else:
+                steps *= 2
+    except OutOfTime:
+        return one_proof, False

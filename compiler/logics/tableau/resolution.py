@@ -1,0 +1,164 @@
+"""Two complete ways to resolve a node's own variables away, keeping every inference.
+
+A clause is one fact however it is reached, which is how exponentially many explanations fit in a small
+program. Only a clause that holds in every world makes a longer one redundant.
+"""
+
+from __future__ import annotations
+
+import heapq
+from collections import defaultdict
+from collections.abc import Iterable
+from typing import TypeAlias
+
+from ontoprob.compiler.logics.tableau.budget import Budget
+from ontoprob.compiler.logics.tableau.proofs import Clause, Fact, Support, check_size
+
+Literals: TypeAlias = frozenset[int]
+
+
+class _Store:
+    """Clauses and their facts."""
+
+    def __init__(self, budget: Budget) -> None:
+        self.facts: dict[Literals, Fact] = {}
+        self._budget = budget
+        self._sure: defaultdict[int, list[Literals]] = defaultdict(list)
+        self._inferences = 0
+
+    def add(self, literals: Literals, rule: str, support: Support) -> bool:
+        """Record an inference. True if its clause is new."""
+        fact = self.facts.get(literals)
+        new = fact is None
+        if fact is None:
+            if self.is_redundant(literals):
+                return False
+            fact = self.facts[literals] = Fact()
+        if not fact.sure and fact.infer(rule, support).sure:
+            rarest = min(literals, key=lambda literal: len(self._sure[literal]), default=0)
+            self._sure[rarest].append(literals)
+        self._inferences += 1
+        check_size(self._inferences)
+        return new
+
+    def is_redundant(self, literals: Literals) -> bool:
+        if not self._sure:
+            return False
+        for literal in (0, *literals):
+            if candidates := self._sure.get(literal):
+                self._budget.spend(len(candidates) // 16)
+                if any(map(literals.__gt__, candidates)):
+                    return True
+        return False
+
+    def resolve(self, pivot: int, first: Literals, others: Iterable[Literals]) -> list[Literals]:
+        """The new resolvents of a clause that has the pivot with clauses that have its complement."""
+        rest = first - {pivot}
+        opposed = {-literal for literal in rest}
+        complement = {-pivot}
+        new = []
+        for other in others:
+            self._budget.spend()
+            if opposed.isdisjoint(other):
+                resolvent = rest | (other - complement)
+                if self.add(resolvent, "Cases", (self.facts[first], self.facts[other])):
+                    new.append(resolvent)
+        return new
+
+    def over_parent(self, own: int) -> dict[Literals, Fact]:
+        return {
+            literals: fact
+            for literals, fact in self.facts.items()
+            if all(abs(literal) < own for literal in literals) and not self.is_redundant(literals)
+        }
+
+
+def eliminate(clauses: list[Clause], own: int, budget: Budget) -> dict[Literals, Fact]:
+    """Variable elimination, cheapest first. Its rules have no cycles; its cost grows with the treewidth."""
+    store = _Store(budget)
+    _eliminate(store, clauses, own, only_cheap=False)
+    return store.over_parent(own)
+
+
+def saturate(clauses: list[Clause], own: int, budget: Budget) -> dict[Literals, Fact]:
+    """Ordered hyperresolution. Its cost grows with the number of disjunctions that interact."""
+    store = _Store(budget)
+    left = _eliminate(store, clauses, own, only_cheap=True)
+    pending = [(len(literals), order, literals) for order, literals in enumerate(left)]
+    heapq.heapify(pending)
+    order = len(pending)
+    rank = _ranks(left, own)
+    by_pivot: defaultdict[int, list[Literals]] = defaultdict(list)
+    while pending:
+        literals = heapq.heappop(pending)[2]
+        mine = [literal for literal in literals if abs(literal) >= own]
+        if not mine or store.is_redundant(literals):
+            continue
+        pivot = max(mine, key=lambda literal: (literal < 0, rank[abs(literal)]))
+        by_pivot[pivot].append(literals)
+        for resolvent in store.resolve(pivot, literals, by_pivot[-pivot]):
+            order += 1
+            heapq.heappush(pending, (len(resolvent), order, resolvent))
+    return store.over_parent(own)
+
+
+def _ranks(clauses: list[Literals], own: int) -> defaultdict[int, int]:
+    """Consequences rank above their conditions, so a disjunct is followed up while the others wait."""
+    users = defaultdict(list)
+    missing = {}
+    for literals in clauses:
+        conditions = [-literal for literal in literals if literal <= -own]
+        missing[literals] = len(conditions)
+        for variable in conditions:
+            users[variable].append(literals)
+    ranks: defaultdict[int, int] = defaultdict(lambda: len(ranks))
+    ready = [literals for literals in clauses if not missing[literals]]
+    for literals in ready:
+        for literal in literals:
+            if literal >= own and literal not in ranks:
+                ranks[literal] = len(ranks)
+                for user in users[literal]:
+                    missing[user] -= 1
+                    if not missing[user]:
+                        ready.append(user)
+    return ranks
+
+
+def _eliminate(store: _Store, clauses: list[Clause], own: int, only_cheap: bool) -> list[Literals]:
+    """Eliminate all variables, or those whose going adds no clauses. Returns the clauses left."""
+    containing: defaultdict[int, dict[Literals, None]] = defaultdict(dict)
+    queue: list[tuple[int, int]] = []
+    touched: set[int] = set()
+
+    def growth(variable: int) -> int:
+        positive, negative = len(containing[variable]), len(containing[-variable])
+        return positive * negative - positive - negative
+
+    def enter(literals: Literals) -> None:
+        for literal in literals:
+            containing[literal][literals] = None
+        touched.update(map(abs, literals))
+
+    for literals, support in sorted(clauses, key=lambda clause: len(clause.literals)):
+        if store.add(literals, "Unfold", support):
+            enter(literals)
+    while True:
+        for variable in touched:
+            if variable >= own and (containing[variable] or containing[-variable]):
+                heapq.heappush(queue, (growth(variable), variable))
+        touched.clear()
+        if not queue or (only_cheap and queue[0][0] > 0):
+            return list(dict.fromkeys(literals for found in containing.values() for literals in found))
+        cost, variable = heapq.heappop(queue)
+        if cost != growth(variable):
+            continue
+        positive, negative = list(containing[variable]), list(containing[-variable])
+        for literals in positive + negative:
+            for literal in literals:
+                del containing[literal][literals]
+            touched.update(map(abs, literals))
+        negative = [literals for literals in negative if not store.is_redundant(literals)]
+        for literals in positive:
+            if not store.is_redundant(literals):
+                for resolvent in store.resolve(variable, literals, negative):
+                    enter(resolvent)
