@@ -1,0 +1,302 @@
+"""OWL axioms as rules. What has no rule form is recorded as an omission, under the name of its construct."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Iterator, Sequence
+from itertools import permutations, product
+from typing import TypeAlias
+
+from ontoprob.compiler.errors import InputError
+from ontoprob.compiler.ir import Var
+from ontoprob.compiler.model import owl
+from ontoprob.compiler.model.bko import (
+    ANYTHING,
+    Assertion,
+    Cpr,
+    Fragment,
+    Group,
+    Individual,
+    Omission,
+    Predicate,
+    variables_in,
+)
+from ontoprob.compiler.model.ontology import Axiom, Context
+
+Body: TypeAlias = tuple[Assertion, ...]
+
+X, Y = Var("x"), Var("y")
+
+# Both bound how many rules one axiom can become: 6 variables can coincide in 203 ways.
+_MOST_VARIABLES = 6
+_MOST_ALTERNATIVES = 1000
+
+_CONSTRUCTS: dict[type, str] = {
+    owl.And: "ObjectIntersectionOf",
+    owl.Or: "ObjectUnionOf",
+    owl.Not: "ObjectComplementOf",
+    owl.Some: "ObjectSomeValuesFrom",
+    owl.Only: "ObjectAllValuesFrom",
+    owl.OneOf: "ObjectOneOf",
+    owl.DataDomain: "DataPropertyDomain",
+    owl.DataAssertion: "DataPropertyAssertion",
+}
+_QUANTIFIERS = {"some": "SomeValuesFrom", "only": "AllValuesFrom", "value": "HasValue"} | {
+    "min": "MinCardinality",
+    "max": "MaxCardinality",
+    "exactly": "ExactCardinality",
+}
+
+
+class _NoRuleForm(Exception):
+    """The argument is the construct."""
+
+
+def add_axiom(axiom: Axiom, fragment: Fragment) -> None:
+    _Translation(axiom, fragment).statement(axiom.statement)
+
+
+def _probability(axiom: Axiom) -> float:
+    numbers = []
+    for condition in axiom.conditions:
+        if isinstance(condition, Context):
+            problem = f"the logic bko has no contexts, so it cannot read the annotation {condition}"
+            raise InputError(f"{problem}; give a number, or use --logic dl with --network", axiom.origin)
+        numbers.append(condition)
+    if len(numbers) == 1:
+        return numbers[0]
+    return 1 - math.prod(1 - number for number in numbers) if numbers else 1.0
+
+
+class _Translation:
+    def __init__(self, axiom: Axiom, fragment: Fragment) -> None:
+        self._origin = axiom.origin
+        self._probability = _probability(axiom)
+        self._fragment = fragment
+        self._fresh = 0
+
+    def statement(self, statement: owl.Statement) -> None:
+        match statement:
+            case owl.SubClassOf(sub, sup):
+                self._subclass(sub, sup)
+            case owl.EquivalentClasses(operands):
+                for sub, sup in permutations(operands, 2):
+                    self._subclass(sub, sup)
+            case owl.DisjointClasses(operands):
+                self._disjoint(operands)
+            case owl.DisjointUnion(union, operands):
+                self._disjoint(operands)
+                self.statement(owl.EquivalentClasses((union, owl.Or(operands))))
+            case owl.ClassAssertion(concept, individual):
+                self._conclude(concept, individual, ())
+            case owl.Domain(role, concept):
+                self._conclude(concept, X, (_link(role, X, Y),))
+            case owl.Range(role, concept):
+                self._conclude(concept, X, (_link(role, Y, X),))
+            case owl.DifferentIndividuals():
+                pass  # Individuals with different names always differ here.
+            case owl.SameIndividual():
+                self._omit("SameIndividual", [ANYTHING], ())
+            case owl.OtherAxiom(construct, entities):
+                self._omit(construct, [ANYTHING] if construct == "HasKey" else _predicates(entities), ())
+            case owl.DataDomain() | owl.DataAssertion():
+                self._omit(_CONSTRUCTS[type(statement)], _predicates(list(owl.entities(statement))), ())
+            case _:
+                self._role_statement(statement)
+
+    def _role_statement(self, statement: owl.Statement) -> None:
+        match statement:
+            case owl.PropertyAssertion(role, subject, filler):
+                self._rule(_link(role, subject, filler), ())
+            case owl.NegativePropertyAssertion(role, subject, filler):
+                self._rule(_link(role, subject, filler).negation(), ())
+            case owl.SubPropertyOf(chain, sup):
+                stops = [X, *(self._variable() for _ in chain[1:]), Y]
+                self._rule(_link(sup, X, Y), tuple(map(_link, chain, stops, stops[1:])))
+            case owl.EquivalentProperties(roles):
+                for sub, sup in permutations(roles, 2):
+                    self._rule(_link(sup, X, Y), (_link(sub, X, Y),))
+            case owl.DisjointProperties(roles):
+                for one, other in permutations(roles, 2):
+                    self._rule(_link(other, X, Y).negation(), (_link(one, X, Y),))
+            case owl.InverseProperties(first, second):
+                for one, other in dict.fromkeys([(first, second), (second, first)]):
+                    self._rule(_link(other, X, Y), (_link(one, Y, X),))
+            case owl.Characteristic(trait, role):
+                self._characteristic(trait, role)
+
+    def _characteristic(self, trait: owl.Trait, role: owl.Role) -> None:
+        if trait == "Transitive":
+            self._role_statement(owl.SubPropertyOf((role, role), role))
+        elif trait in ("Symmetric", "Asymmetric"):
+            back = _link(role, X, Y)
+            self._rule(back if trait == "Symmetric" else back.negation(), (_link(role, Y, X),))
+        elif trait in ("Reflexive", "Irreflexive"):
+            loop = _link(role, X, X)
+            self._rule(loop if trait == "Reflexive" else loop.negation(), ())
+        else:
+            self._omit(f"{trait}ObjectProperty", [ANYTHING], (_link(role, X, Y),))
+
+    def _disjoint(self, operands: Sequence[owl.Concept]) -> None:
+        named = [each for each in operands if isinstance(each, str) and each not in (owl.THING, owl.NOTHING)]
+        if self._probability == 1 and len(set(named)) == len(operands):
+            self._fragment.groups.append(Group(tuple(named), self._origin))
+            return
+        for one, other in permutations(operands, 2):
+            self._subclass(one, owl.Not(other))
+
+    def _subclass(self, sub: owl.Concept, sup: owl.Concept) -> None:
+        if isinstance(sub, owl.And) and len(sub.operands) == 2 and sup == owl.NOTHING:
+            self._disjoint(sub.operands)
+        elif isinstance(sub, owl.OneOf):
+            for individual in sub.individuals:
+                self._conclude(sup, individual, ())
+        elif isinstance(sub, owl.Or):
+            for operand in sub.operands:
+                self._subclass(operand, sup)
+        else:
+            try:
+                bodies = self._bodies(sub, X)
+            except _NoRuleForm as lacking:
+                self._omit(lacking.args[0], _bears_on(sup), ())
+                return
+            for body in bodies:
+                self._conclude(sup, X, body)
+
+    def _bodies(self, concept: owl.Concept, x: Individual) -> list[Body]:
+        """The alternative antecedents that put x in the class."""
+        match concept:
+            case owl.THING | owl.Not(owl.NOTHING):
+                return [()]
+            case owl.NOTHING | owl.Not(owl.THING):
+                return []
+            case owl.Or(operands):
+                return [body for operand in operands for body in self._bodies(operand, x)]
+            case owl.And(operands):
+                parts = [self._bodies(operand, x) for operand in operands]
+                if math.prod(map(len, parts)) <= _MOST_ALTERNATIVES:
+                    return [sum(bodies, ()) for bodies in product(*parts)]
+            case owl.Some(role, filler) | owl.Cardinality("min", 1, role, filler):
+                y = self._variable()
+                return [(_link(role, x, y), *body) for body in self._bodies(filler, y)]
+        if assertion := _assertion(concept, x):
+            return [(assertion,)]
+        if pushed := _push_negation(concept):
+            return self._bodies(pushed, x)
+        raise _NoRuleForm(_construct(concept))
+
+    def _conclude(self, concept: owl.Concept, x: Individual, body: Body) -> None:
+        match concept:
+            case owl.THING | owl.Not(owl.NOTHING):
+                pass
+            case owl.NOTHING | owl.Not(owl.THING):
+                self._omit("owl:Nothing", [item.predicate for item in body] or [ANYTHING], body)
+            case owl.And(operands):
+                for operand in operands:
+                    self._conclude(operand, x, body)
+            case owl.Only(role, filler):
+                y = self._variable()
+                self._conclude(filler, y, (*body, _link(role, x, y)))
+            case _:
+                if assertion := _assertion(concept, x):
+                    self._rule(assertion, body)
+                elif pushed := _push_negation(concept):
+                    self._conclude(pushed, x, body)
+                else:
+                    self._omit(_construct(concept), _bears_on(concept), body)
+
+    def _rule(self, head: Assertion, body: Body) -> None:
+        if len(body) == 1 and head.args == body[0].args == (X,):
+            variants = [(head, body)]  # Nearly every axiom of a large ontology.
+        elif any(item.predicate.iri in (owl.TOP_PROPERTY, owl.BOTTOM_PROPERTY) for item in body):
+            self._omit("owl:topObjectProperty", [head.predicate], ())
+            return
+        elif len(variables_in([head, *body])) > _MOST_VARIABLES:
+            self._omit(f"a rule with over {_MOST_VARIABLES} variables", [head.predicate], body)
+            return
+        else:
+            unbound = [each for each in variables_in([head]) if each not in variables_in(body)]
+            variants = list(_coincidences(head, (*body, *(Assertion(ANYTHING, (v,)) for v in unbound))))
+        for head, body in variants:
+            if head not in body:
+                self._fragment.rules.append(
+                    Cpr(head, body, self._probability, self._origin, self._fragment.name)
+                )
+
+    def _omit(self, construct: str, heads: Sequence[Predicate], body: Body) -> None:
+        needs = tuple(dict.fromkeys(item.predicate for item in body))
+        self._fragment.omissions.append(Omission(construct, tuple(dict.fromkeys(heads)), needs, self._origin))
+
+    def _variable(self) -> Var:
+        self._fresh += 1
+        return Var(f"z{self._fresh}")
+
+
+def _link(role: owl.Role, subject: Individual, filler: Individual) -> Assertion:
+    args = (subject, filler) if isinstance(role, str) else (filler, subject)
+    return Assertion(Predicate(owl.property_of(role), 2), args)
+
+
+def _assertion(concept: owl.Concept, x: Individual) -> Assertion | None:
+    match concept:
+        case str():
+            return Assertion(Predicate(concept), (x,))
+        case owl.HasValue(role, individual) | owl.Some(role, owl.OneOf((individual,))):
+            return _link(role, x, individual)
+        case owl.HasSelf(role):
+            return _link(role, x, x)
+        case owl.Not(operand) if not isinstance(operand, owl.Not):
+            assertion = _assertion(operand, x)
+            return assertion and assertion.negation()
+    return None
+
+
+def _push_negation(concept: owl.Concept) -> owl.Concept | None:
+    match concept:
+        case owl.Not(owl.Not(operand)):
+            return operand
+        case owl.Not(owl.Or(operands)):
+            return owl.And(tuple(map(owl.Not, operands)))
+        case owl.Not(owl.And(operands)):
+            return owl.Or(tuple(map(owl.Not, operands)))
+        case owl.Not(owl.Some(role, filler)):
+            return owl.Only(role, owl.Not(filler))
+        case owl.Not(owl.Only(role, filler)):
+            return owl.Some(role, owl.Not(filler))
+    return None
+
+
+def _coincidences(head: Assertion, body: Body) -> Iterator[tuple[Assertion, Body]]:
+    """The rule once for each way in which its variables can be equal: OWL's may be, and a rule's may not."""
+    bindings: list[dict[Var, Individual]] = [{}]
+    for variable in variables_in([head, *body]):
+        bindings = [
+            binding | {variable: value}
+            for binding in bindings
+            for value in dict.fromkeys([variable, *binding.values()])
+        ]
+    for binding in bindings:
+        yield head.substitute(binding), tuple(dict.fromkeys(item.substitute(binding) for item in body))
+
+
+def _construct(concept: owl.Concept) -> str:
+    if isinstance(concept, owl.Cardinality):
+        return "Object" + _QUANTIFIERS[concept.bound]
+    if isinstance(concept, owl.DataRestriction):
+        return "Data" + _QUANTIFIERS[concept.quantifier]
+    return _CONSTRUCTS[type(concept)]
+
+
+def _bears_on(concept: owl.Concept) -> list[Predicate]:
+    """What being in the class could tell. One that can make individuals equal could tell anything."""
+    parts = [concept]
+    for part in parts:
+        parts += owl.concepts_in(part)
+        if isinstance(part, owl.OneOf) or (isinstance(part, owl.Cardinality) and part.bound != "min"):
+            return [ANYTHING]
+    return _predicates(list(owl.entities(concept)))
+
+
+def _predicates(entities: Sequence[owl.Entity]) -> list[Predicate]:
+    arities = {"class": 1, "property": 2}
+    return [Predicate(iri, arities[kind]) for kind, iri in entities if kind in arities and iri != owl.THING]

@@ -1,0 +1,73 @@
+"""Rules of probability 1 for rival states, which only their antecedents can keep from firing together."""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Sequence
+
+from ontoprob.compiler.evaluator import Evaluator
+from ontoprob.compiler.ir import Atom, Rule
+from ontoprob.compiler.logics.bko.encode import Encoding, no_cut
+from ontoprob.compiler.logics.bko.instantiate import Instance
+from ontoprob.compiler.logics.bko.validity import cite, is_axiom
+from ontoprob.compiler.model.bko import Assertion
+from ontoprob.compiler.passes.graphs import reachable
+
+
+def rule_out_clashes(encoding: Encoding, asked: Sequence[Assertion], evaluator: Evaluator) -> list[str]:
+    """Raise InputError if rival states can hold together, or return warnings where that does no harm.
+
+    Fusing MONDO with DO puts hundreds of diseases below both of DO's disjoint `cancer` and `benign
+    neoplasm`. They are still diseases by either route, and neither inference holds both states.
+    """
+    pairs: dict[frozenset[Assertion], list[tuple[Instance, Instance]]] = defaultdict(list)
+    for pair in encoding.unseparated:
+        pairs[frozenset(instance.head for instance in pair)].append(pair)
+    fused, warnings = encoding.bkb.fused, []
+    for candidates in pairs.values():
+        clash = _first_possible(candidates, encoding, evaluator)
+        if clash is None:
+            continue
+        axioms = all(
+            is_axiom(each.rule, fused.fragments[each.rule.source or ""])
+            for pair in candidates
+            for each in pair
+        )
+        if not axioms or _meet(clash[0].head, clash[1].head, encoding, asked):
+            raise no_cut(clash, fused)
+        warnings.append(
+            f"rules for rival states both apply: {cite(clash, fused.readable)}; "
+            "no inference for this query holds both, and each counts"
+        )
+    return warnings
+
+
+def _first_possible(
+    pairs: list[tuple[Instance, Instance]], encoding: Encoding, evaluator: Evaluator
+) -> tuple[Instance, Instance] | None:
+    atoms = [Atom("clash", (n,)) for n in range(len(pairs))]
+    rules = [
+        Rule(atom, (*encoding.applied(one), *encoding.applied(other)))
+        for atom, (one, other) in zip(atoms, pairs, strict=True)
+    ]
+    program = encoding.program([*rules, *(Rule(Atom("clash"), (atom,)) for atom in atoms)], ())
+    if not evaluator.possible(program, Atom("clash")):
+        return None
+    return next(pair for atom, pair in zip(atoms, pairs, strict=True) if evaluator.possible(program, atom))
+
+
+def _meet(one: Assertion, other: Assertion, encoding: Encoding, asked: Sequence[Assertion]) -> bool:
+    """Whether one derivation of what is asked, a target's rival included, could use both states."""
+    consequents = defaultdict(list)
+    for instance in encoding.instances:
+        for state in instance.body:
+            consequents[state].append(instance.head)
+    below_one, below_other = (set(reachable([state], consequents.__getitem__)) for state in (one, other))
+    if one in below_other or other in below_one:
+        return True
+    return any(
+        first != second and first in below_one and second in below_other
+        for body in (asked, *(instance.body for instance in encoding.instances))
+        for first in body
+        for second in body
+    )

@@ -1,0 +1,158 @@
+"""A BKB as a ground program.
+
+A rule fires when its antecedents hold, its source node has its source, and the draw falls in its interval.
+The least model of a world then holds just what some inference supports, and cycles add nothing.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+
+from ontoprob.compiler.errors import InputError
+from ontoprob.compiler.ir import Atom, Choice, Program, Query, Row, Rule, coin
+from ontoprob.compiler.logics.bko.atoms import Atoms
+from ontoprob.compiler.logics.bko.bkb import Bkb, Supports
+from ontoprob.compiler.logics.bko.cut import Draw, NoCut, draws
+from ontoprob.compiler.logics.bko.fused import Fused
+from ontoprob.compiler.logics.bko.instantiate import Instance
+from ontoprob.compiler.logics.bko.relations import Relations, members
+from ontoprob.compiler.logics.bko.validity import check_instances, cite, harmless, refusal
+from ontoprob.compiler.model.bko import Assertion
+
+
+def by_variable(instances: Iterable[Instance], fused: Fused) -> dict[Assertion, list[Instance]]:
+    """The sources' rules, in the order written."""
+    found = defaultdict(list)
+    for instance in instances:
+        if instance.rule.source is not None:
+            found[fused.variables.of(instance.head)].append(instance)
+    return {variable: sorted(rules, key=lambda each: each.rule.number) for variable, rules in found.items()}
+
+
+def by_source(instances: Iterable[Instance]) -> dict[str, list[Instance]]:
+    found = defaultdict(list)
+    for instance in instances:
+        if instance.rule.source is not None:
+            found[instance.rule.source].append(instance)
+    return found
+
+
+def competing(instances: list[Instance], fused: Fused) -> Iterable[list[Instance]]:
+    """The sets of a variable's rules that source nodes do not already keep apart."""
+    return [instances] if fused.fusion == "per-source" else by_source(instances).values()
+
+
+class Encoding:
+    """Raises InputError if the instances are invalid or have no cut."""
+
+    def __init__(self, bkb: Bkb, supports: Supports) -> None:
+        self.bkb = bkb
+        self.supports = supports
+        self.atoms = Atoms(bkb.fused.short)
+        self.instances = [instance for instances in supports.values() for instance in instances]
+        self.draws: list[Draw] = []
+        self.unseparated: list[tuple[Instance, Instance]] = []
+        """Consequent-bound rules of which one is certain. No cut parts them, so their antecedents must."""
+        self._fused = bkb.fused
+        self._by_variable = by_variable(self.instances, bkb.fused)
+        for instances in self._by_variable.values():
+            if not harmless([instance.rule for instance in instances]):
+                self._validate(instances)
+                for together in competing(instances, bkb.fused):
+                    self._separate(together)
+
+    def program(
+        self,
+        rules: Sequence[Rule],
+        queries: Sequence[Query],
+        trusted: str | None = None,
+        muted: Sequence[str] = (),
+    ) -> Program:
+        """`trusted` is picked wherever it has a rule, and the rules of `muted` sources never fire."""
+        clauses = [clause for draw in self.draws for clause in self.atoms.clauses(draw)]
+        nodes = self._independent_nodes if self._fused.fusion == "per-source" else self._exclusive_nodes
+        conditions: dict[tuple[Assertion, str | None], tuple[Atom, ...]] = {}
+        clauses += nodes(conditions, trusted)
+        for instance in self.instances:
+            source = instance.rule.source
+            node = () if source is None else conditions.get((self._fused.variables.of(instance.head), source))
+            if node is not None and source not in muted:
+                clauses.append(self._clause(instance, node))
+        return Program(
+            tuple(clause for clause in clauses if isinstance(clause, Choice)),
+            (*(clause for clause in clauses if isinstance(clause, Rule)), *rules),
+            tuple(queries),
+        )
+
+    def applied(self, instance: Instance) -> tuple[Atom, ...]:
+        """Atoms that hold when a rule's consequent and antecedents do."""
+        return tuple(map(self.atoms.state, (instance.head, *instance.body)))
+
+    def _clause(self, instance: Instance, node: tuple[Atom, ...]) -> Rule:
+        head, *body = self.applied(instance)
+        fires = (self.atoms.fires(instance),) if instance.rule.probability < 1 else ()
+        if instance.rule.source is not None:
+            return Rule(head, (*body, *node, *fires), name="instance", cause=instance.rule)
+        return Rule(head, tuple(body), name="disjoint" if body else "anchor")
+
+    def _exclusive_nodes(
+        self, conditions: dict[tuple[Assertion, str | None], tuple[Atom, ...]], trusted: str | None
+    ) -> Iterator[Choice]:
+        """One node per variable, with an outcome only for the sources that have something to say here."""
+        for variable, instances in self._by_variable.items():
+            speakers = by_source(instances)
+            shares = {trusted: 1.0} if trusted in speakers else self.bkb.shares(variable)
+            if len(shares) == 1:
+                conditions[variable, next(iter(shares))] = ()
+                continue
+            outcomes = tuple(Atom("source", (self.atoms.state(variable), name)) for name in speakers)
+            conditions.update(
+                {(variable, name): (atom,) for name, atom in zip(speakers, outcomes, strict=True)}
+            )
+            yield Choice(outcomes, (Row(tuple(shares[name] for name in speakers)),))
+
+    def _independent_nodes(
+        self, conditions: dict[tuple[Assertion, str | None], tuple[Atom, ...]], trusted: str | None
+    ) -> Iterator[Choice]:
+        for name, instances in by_source(self.instances).items():
+            share = 1.0 if name == trusted else self._fused.all_shares[name]
+            node = (Atom("source", (name,)),) if share < 1 else ()
+            conditions.update({(self._fused.variables.of(each.head), name): node for each in instances})
+            yield from (coin(atom, share) for atom in node)
+
+    def _validate(self, instances: list[Instance]) -> None:
+        fused = self._fused
+        for source, own in by_source(instances).items():
+            for finding in check_instances(own, fused.fragments[source], fused.variables, fused.readable):
+                if finding.fault:
+                    raise refusal(finding)
+
+    def _separate(self, instances: list[Instance]) -> None:
+        variables = self._fused.variables
+        uncertain = [instance for instance in instances if instance.rule.probability < 1]
+        try:
+            self.draws += draws(Relations(uncertain, variables))
+        except NoCut as failure:
+            raise no_cut(failure.rules, self._fused) from None
+        if len(uncertain) < len(instances):
+            relations = Relations(instances, variables)
+            certain = relations.where(certain=True)
+            for n in members(certain):
+                others = members(relations.bound[n] & ~(certain & (1 << n) - 1))
+                self.unseparated += [(instances[n], instances[other]) for other in others]
+
+
+def no_cut(instances: Sequence[Instance], fused: Fused) -> InputError:
+    several = len(by_source(instances)) > 1
+    advice = (
+        "use --fusion per-variable, under which sources exclude each other"
+        if several
+        else ("lower their probabilities, or make their antecedents exclude each other")
+    )
+    more = f" (and {len(instances) - 6} more)" if instances[6:] else ""
+    return InputError(
+        "no cut of one draw was found that keeps these rules for rival states from firing together: "
+        f"{cite(instances[:6], fused.readable)}{more}; {advice}",
+        instances[0].rule.origin,
+    )

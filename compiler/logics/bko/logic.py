@@ -1,0 +1,156 @@
+"""The logic `bko`."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping, Sequence
+from functools import cached_property
+from typing import Literal
+
+from ontoprob.compiler.errors import InputError
+from ontoprob.compiler.evaluator import Evaluator
+from ontoprob.compiler.ir import Listing, Program
+from ontoprob.compiler.logics.bko.bkb import Bkb
+from ontoprob.compiler.logics.bko.clashes import rule_out_clashes
+from ontoprob.compiler.logics.bko.completeness import Completeness
+from ontoprob.compiler.logics.bko.encode import Encoding
+from ontoprob.compiler.logics.bko.fragments import gather, unsupported
+from ontoprob.compiler.logics.bko.fused import Fused
+from ontoprob.compiler.logics.bko.question import Question
+from ontoprob.compiler.logics.bko.validity import check_fragment, refusal
+from ontoprob.compiler.model.bko import Fusion
+from ontoprob.compiler.model.network import Network
+from ontoprob.compiler.model.ontology import Ontology
+from ontoprob.compiler.model.source import QueryText, SourceText
+from ontoprob.compiler.model.vocabulary import Vocabulary
+from ontoprob.compiler.reports import Account, Graph, Report
+
+
+class BkoLogic:
+    """Ontologies and `.bko` files, fused. Without `fusion`, the scheme is the files', or else per-variable."""
+
+    def __init__(
+        self,
+        ontology: Ontology,
+        files: Sequence[SourceText],
+        evaluator: Evaluator,
+        *,
+        fusion: Fusion | None = None,
+        weights: Mapping[str, float] | None = None,
+        overlap: Literal["error", "noisy-or"] = "error",
+        strict: bool = False,
+    ) -> None:
+        self._bko = gather(ontology, files, fusion, weights or {}, overlap == "noisy-or")
+        self._fused = fused = Fused(self._bko)
+        self._evaluator = evaluator
+        self._findings = [
+            *(
+                each
+                for part in self._bko.fragments
+                for each in check_fragment(part, fused.variables, fused.readable)
+            ),
+            *unsupported(self._bko, fault=strict),
+        ]
+
+    @property
+    def vocabulary(self) -> Vocabulary:
+        return self._bko.vocabulary
+
+    @property
+    def fusion(self) -> Fusion:
+        return self._fused.fusion
+
+    @property
+    def weights(self) -> dict[str, float]:
+        """Every source, with its weight."""
+        return {name: fragment.weight for name, fragment in self._fused.fragments.items()}
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        left_out = [
+            f"{each.origins[0]}: {each.message}" for each in self._findings if each.kind == "unsupported"
+        ]
+        overlaps = [each.message for each in self._findings if each.kind == "overlap"]
+        if overlaps[1:]:
+            overlaps = [f"{overlaps[0]}; check lists {len(overlaps) - 1:,} more such pairs"]
+        return [*self._bko.warnings, *left_out, *overlaps]
+
+    def lower(self, query: QueryText) -> Program:
+        question = self._question(query)
+        encoding, warnings = self._encode(question)
+        asked, rules = question.query(
+            encoding.atoms.state, 1, self._complete(question, encoding.bkb), warnings
+        )
+        return encoding.program(rules, [asked])
+
+    def listing(self, queries: Sequence[QueryText]) -> Listing:
+        from ontoprob.compiler.logics.bko.listing import holds, write_sections
+
+        questions = [self._question(query) for query in queries]
+        asked = [state for question in questions for state in question.asked]
+        bkb = Bkb(self._fused, questions[0].evidence if questions else (), asked)
+        encoding = Encoding(bkb, bkb.needed(asked))
+        lowered = [
+            question.query(
+                lambda state: holds(encoding.atoms.state(state)),
+                number,
+                self._complete(question, bkb),
+                self._encode(question)[1],
+            )
+            for number, question in enumerate(questions, 1)
+        ]
+        conjunctions = dict.fromkeys(rule for _, rules in lowered for rule in rules)
+        return Listing(write_sections(encoding, list(conjunctions)), tuple(query for query, _ in lowered))
+
+    def check(self, queries: Sequence[QueryText]) -> Report:
+        from ontoprob.compiler.logics.bko.check import report
+
+        valid = not any(finding.fault for finding in self._findings)
+        questions = [Question(query, self._fused) for query in queries]
+        asked = [(question, self._encode(question)[0]) for question in questions if valid]
+        return report(self._fused, self._findings, asked, self._evaluator)
+
+    def explain(self, query: QueryText, top: int) -> Account:
+        from ontoprob.compiler.logics.bko.explain import account
+
+        question = self._question(query)
+        return account(question, self._encode(question)[0], top, self._evaluator)
+
+    def graph(self, queries: Sequence[QueryText]) -> Graph:
+        from ontoprob.compiler.logics.bko.picture import draw_bkb
+
+        self._require_valid()
+        return draw_bkb(self._fused, [self._question(query) for query in queries])
+
+    def network(self) -> Network:
+        raise InputError("a BKB is not a Bayesian network; export it as .dot or .svg, or its rules as .bko")
+
+    def fused_rules(self) -> str:
+        """All the fragments as one `.bko` file, with their weights and the scheme."""
+        from ontoprob.compiler.backends.bko import write_bko
+
+        self._require_valid()
+        return write_bko(self._bko)
+
+    def _require_valid(self) -> None:
+        for finding in self._findings:
+            if finding.fault and finding.kind == "unsupported":
+                message = f"{finding.message}, which --strict forbids; remove the axiom or the option"
+                raise InputError(message, finding.origins[0])
+            if finding.fault:
+                raise refusal(finding)
+
+    def _question(self, query: QueryText) -> Question:
+        self._require_valid()
+        return Question(query, self._fused)
+
+    def _encode(self, question: Question) -> tuple[Encoding, list[str]]:
+        bkb = question.bkb(self._fused)
+        encoding = Encoding(bkb, bkb.needed(question.asked))
+        return encoding, rule_out_clashes(encoding, question.asked, self._evaluator)
+
+    def _complete(self, question: Question, bkb: Bkb) -> bool:
+        return self._completeness is None or self._completeness.complete(question.asked, bkb.extra_rules)
+
+    @cached_property
+    def _completeness(self) -> Completeness | None:
+        return Completeness(self._fused) if any(part.omissions for part in self._bko.fragments) else None

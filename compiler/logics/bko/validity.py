@@ -1,0 +1,118 @@
+"""Definition 4.3.6, within each source. Only rules for one variable are ever compared.
+
+What can be told from the rules as written is checked at once. Whether a rule with a variable that its
+consequent lacks overlaps with anything depends on the individuals, so that waits for its instances.
+"""
+
+from __future__ import annotations
+
+from collections import defaultdict
+from collections.abc import Iterable, Iterator, Sequence
+from itertools import product
+
+from ontoprob.compiler.errors import InputError
+from ontoprob.compiler.ir import Var
+from ontoprob.compiler.logics.bko.instantiate import Instance, generic, instance_of, match
+from ontoprob.compiler.logics.bko.relations import Relations, members, union
+from ontoprob.compiler.logics.bko.variables import Variables
+from ontoprob.compiler.model.bko import Cpr, Fragment, Individual, Namer, Predicate, variables_in
+from ontoprob.compiler.reports import Finding
+
+
+def check_fragment(fragment: Fragment, variables: Variables, name: Namer) -> Iterator[Finding]:
+    seen = set()
+    for instances in comparable(fragment.rules, variables):
+        for finding in check_instances(instances, fragment, variables, name):
+            if finding.origins not in seen:
+                seen.add(finding.origins)
+                yield finding
+
+
+def check_instances(
+    instances: Sequence[Instance], fragment: Fragment, variables: Variables, name: Namer
+) -> Iterator[Finding]:
+    """The faults among one source's rules for one variable, and the overlaps that are allowed but odd."""
+    if len(instances) < 2 or harmless([instance.rule for instance in instances]):
+        return
+    relations = Relations(instances, variables)
+    if not fragment.noisy_or:
+        yield from _overlaps(relations, name)
+    exempt = union(1 << n for n, each in enumerate(instances) if is_axiom(each.rule, fragment))
+    if heavy := relations.too_heavy(relations.everyone & ~exempt):
+        total = sum(each.rule.probability for each in heavy)
+        yield finding(
+            "invalid",
+            f"rules for rival states can apply together, and their probabilities sum to {total:.10g}: "
+            f"{cite(heavy, name)}; lower them, or make their antecedents exclude each other",
+            heavy,
+        )
+
+
+def harmless(rules: Sequence[Cpr]) -> bool:
+    """Whether they are certain rules for one predicate, which are simply alternatives."""
+    return all(rule.probability == 1 and rule.head.predicate == rules[0].head.predicate for rule in rules)
+
+
+def is_axiom(rule: Cpr, fragment: Fragment) -> bool:
+    """Subclasses of two disjoint classes are disjoint, though no rule says that they exclude each other."""
+    return fragment.classical and rule.probability == 1 and bool(rule.body)
+
+
+def comparable(rules: Iterable[Cpr], variables: Variables) -> Iterator[list[Instance]]:
+    """For each consequent, the rules for its variable, instantiated just far enough to share it."""
+    families: dict[Predicate, list[Cpr]] = defaultdict(list)
+    for rule in rules:
+        families[variables.family(rule.head.predicate)].append(rule)
+    for family in families.values():
+        if len(family) < 2 or harmless(family):
+            continue
+        by_args: dict[tuple[Individual, ...], list[Cpr]] = defaultdict(list)
+        for rule in filter(determined, family):
+            by_args[generic(rule).head.args].append(rule)
+        for args in by_args:
+            candidates = [rule for general in _generalizations(args) for rule in by_args.get(general, ())]
+            candidates.sort(key=lambda rule: rule.number)
+            bindings = ((rule, match(rule.head.args, args, {})) for rule in candidates)
+            instances = [instance_of(rule, binding) for rule, binding in bindings if binding is not None]
+            yield list({instance.identity: instance for instance in instances}.values())
+
+
+def determined(rule: Cpr) -> bool:
+    """Whether the consequent fixes the whole instance."""
+    return all(variable in rule.head.args for variable in variables_in(rule.body))
+
+
+def cite(instances: Sequence[Instance], name: Namer) -> str:
+    cited = [f"{instance.render(name)} ({instance.rule.origin})" for instance in instances]
+    return " and ".join(filter(None, [", ".join(cited[:-1]), cited[-1]]))
+
+
+def finding(kind: str, message: str, instances: Sequence[Instance], fault: bool = True) -> Finding:
+    return Finding(kind, message, tuple(dict.fromkeys(each.rule.origin for each in instances)), fault)
+
+
+def refusal(fault: Finding) -> InputError:
+    return InputError(fault.message, fault.origins[0])
+
+
+def _generalizations(args: tuple[Individual, ...]) -> Iterable[tuple[Individual, ...]]:
+    return dict.fromkeys(product(*([arg, Var("X"), Var("Y")] for arg in args)))
+
+
+def _overlaps(relations: Relations, name: Namer) -> Iterator[Finding]:
+    """Each uncertain rule with the first that it overlaps, which keeps the findings linear in the rules."""
+    instances, overlapping = relations.instances, relations.overlapping()
+    uncertain = relations.where(certain=False)
+    for n in members(uncertain):
+        if earlier := overlapping[n] & uncertain & (1 << n) - 1:
+            pair = [instances[next(members(earlier))], instances[n]]
+            yield finding(
+                "invalid",
+                f"uncertain rules for one consequent are not mutually exclusive: {cite(pair, name)}; make "
+                "their antecedents exclude each other, put them in separate files, or pass --overlap noisy-or",
+                pair,
+            )
+        elif certain := overlapping[n] & ~uncertain:
+            pair = [instances[n], instances[next(members(certain))]]
+            message = f"where both of these apply, the rule of probability 1 prevails: {cite(pair, name)}"
+            yield finding("overlap", message, pair, fault=False)
