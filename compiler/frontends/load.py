@@ -2,28 +2,237 @@
 
 from __future__ import annotations
 
+import gc
+import os
+import re
+import sys
 from collections.abc import Sequence
+from dataclasses import dataclass
+from typing import TYPE_CHECKING, Any, TypeAlias
 
-from ontoprob.compiler.frontends.owl.collector import Collector, Shared
-from ontoprob.compiler.frontends.owl.functional import read_functional
-from ontoprob.compiler.model.ontology import Ontology
+from ontoprob.compiler.errors import InputError, Origin
+from ontoprob.compiler.frontends.catalog import CATALOG_NAME, Catalog, same_ontology
+from ontoprob.compiler.frontends.formats import detect_format, read_owl
+from ontoprob.compiler.frontends.obo import read_obo
+from ontoprob.compiler.frontends.owl.collector import Collector, Pending, Shared
+from ontoprob.compiler.frontends.owl.terms import file_iri
+from ontoprob.compiler.frontends.sssom import read_sssom
+from ontoprob.compiler.frontends.text import read_text
+from ontoprob.compiler.model.ontology import Axiom, Header, Ontology
 from ontoprob.compiler.model.source import SourceText, source_name
+from ontoprob.compiler.model.vocabulary import local_name
+
+if TYPE_CHECKING:
+    import owlready2
+    import rdflib
+
+    OntologyInput: TypeAlias = SourceText | rdflib.Graph | owlready2.Ontology
 
 
 def load_ontology(
-    inputs: Sequence[SourceText],
+    inputs: Sequence[OntologyInput],
     *,
     annotations: Sequence[str] = (),
     confidence: float = 1.0,
     ignore_imports: bool = False,
 ) -> Ontology:
-    ontology = Ontology()
-    shared = Shared(ontology, annotations)
-    for source in inputs:
-        collector = Collector(shared, source.path, source_name(source.path))
-        read_functional(source, collector)
-        collector.close()
-        ontology.axioms += collector.axioms
-        ontology.sources.append(source_name(source.path))
+    """`annotations` name further properties that carry uncertainty; `confidence` is SSSOM's default."""
+    # Loading makes millions of objects and no cycles, so collecting would only take half of the time.
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        loader = _Loader(annotations, confidence)
+        for given in inputs:
+            loader.read(given)
+        loader.follow_imports(ignore_imports)
+        return loader.finish()
+    finally:
+        if collecting:
+            gc.enable()
+
+
+@dataclass(slots=True)
+class _Document:
+    header: Header
+    axioms: list[Axiom]
+    folders: tuple[str, ...]
+    """Where to look for a catalog: beside the file, then beside those that led to it."""
+    collector: Collector | None = None
+    pending: Pending | None = None
+
+
+class _Loader:
+    def __init__(self, annotations: Sequence[str], confidence: float) -> None:
+        self._ontology = Ontology()
+        self._shared = Shared(self._ontology, annotations)
+        self._confidence = confidence
+        self._documents: list[_Document] = []
+        self._texts: dict[str, str] = {}
+        """The path of each file read, by its text."""
+        self._paths: set[str] = set()
+        self._objects: list[Any] = []
+        self._importable: set[str] = set()
+        self._unnamed_files: set[str] = set()
+        self._catalogs: dict[str, Catalog] = {}
+        self._given_catalogs: list[Catalog] = []
+
+    def read(self, given: OntologyInput) -> None:
+        if isinstance(given, SourceText):
+            self._read_file(given, ())
+        elif not any(given is other for other in self._objects):
+            self._objects.append(given)
+            self._read_object(given)
+
+    def follow_imports(self, ignore_missing: bool) -> None:
+        missing: list[tuple[str, Origin, str]] = []
+        # The list grows as imports are read.
+        for document in self._documents:
+            for iri, origin in document.header.imports:
+                if same_ontology(iri) in self._importable:
+                    continue
+                location, catalog = self._locate(iri, document.folders)
+                if location is None:
+                    missing.append((iri, origin, ""))
+                elif os.path.isfile(location):
+                    self._importable.add(same_ontology(iri))
+                    if os.path.realpath(location) not in self._paths:
+                        self._read_file(read_text(os.path.normpath(location)), document.folders)
+                else:
+                    missing.append((iri, origin, f" ({catalog} gives {location}, which is not a file here)"))
+        for iri, origin, detail in missing:
+            # A file that was imported later may have turned out to be this one.
+            if same_ontology(iri) not in self._importable and local_name(iri) not in self._unnamed_files:
+                self._report_missing(iri, origin, detail, ignore_missing)
+
+    def finish(self) -> Ontology:
+        for document in self._documents:
+            if document.pending:
+                document.pending.infer_declarations()
+        for document in self._documents:
+            if document.pending:
+                document.pending.finish()
+                document.pending = None
+            if document.collector:
+                document.collector.close()
+        self._ontology.axioms = [axiom for document in self._documents for axiom in document.axioms]
+        self._ontology.warnings += [
+            f"--annotation {name} matches no annotation in the files; give its IRI, prefixed name or local name"
+            for name in self._shared.annotations
+            if name not in self._shared.matched_annotations
+        ]
+        return self._ontology
+
+    def _read_file(self, source: SourceText, folders: tuple[str, ...]) -> None:
+        ontology, name = self._ontology, source_name(source.path)
+        on_disk = os.path.isfile(source.path)
+        if self._is_repeat(source, on_disk):
+            return
         ontology.hashes[source.path] = source.sha256
-    return ontology
+        ontology.warnings += source.warnings
+        syntax = detect_format(source)
+        if syntax == "catalog":
+            self._given_catalogs.append(Catalog(source))
+            return
+        if on_disk:
+            folders = tuple(dict.fromkeys((os.path.dirname(source.path), *folders)))
+        if syntax in ("OBO", "SSSOM"):
+            ontology.axioms = []
+            header = (
+                self._read_obo(source) if syntax == "OBO" else read_sssom(source, ontology, self._confidence)
+            )
+            document = _Document(header, ontology.axioms, folders)
+        else:
+            collector = Collector(self._shared, source.path, name)
+            pending = read_owl(source, syntax, collector)
+            document = _Document(collector.header, collector.axioms, folders, collector, pending)
+        self._register(document, name)
+        self._importable.add(file_iri(source.path))
+        if not document.header.iris:
+            self._unnamed_files.add(os.path.basename(source.path))
+
+    def _is_repeat(self, source: SourceText, on_disk: bool) -> bool:
+        """Whether the file has been read already, perhaps by another path or compressed."""
+        if on_disk:
+            if os.path.realpath(source.path) in self._paths:
+                return True
+            self._paths.add(os.path.realpath(source.path))
+        earlier = self._texts.get(source.text)
+        if earlier is None:
+            self._texts[source.text] = source.path
+        elif source_name(earlier) == source_name(source.path):
+            return True
+        else:
+            self._ontology.warnings.append(
+                f"{source.path} has the same content as {earlier}; as they are two sources, each probability counts twice"
+            )
+        return False
+
+    def _read_obo(self, source: SourceText) -> Header:
+        names = self._shared.annotations
+        self._shared.matched_annotations.update(
+            name
+            for name in names
+            if re.search(rf"[{{,][^=,{{\n]*\b{re.escape(local_name(name.strip('<>')))}\s*=", source.text)
+        )
+        return read_obo(source, self._ontology, names)
+
+    def _read_object(self, given: Any) -> None:
+        from ontoprob.compiler.frontends.owl.rdf.mapping import RdfDocument
+        from ontoprob.compiler.frontends.owl.rdf.objects import from_owlready2, from_rdflib
+
+        # Whoever holds such an object has imported its library.
+        if "rdflib" in sys.modules and isinstance(given, sys.modules["rdflib"].Graph):
+            (name, graph, prefixes), imported = from_rdflib(given), []
+        elif "owlready2" in sys.modules and isinstance(given, sys.modules["owlready2"].Ontology):
+            (name, graph, prefixes), imported = from_owlready2(given), given.imported_ontologies
+        else:
+            raise InputError(
+                f"cannot read an object of type {type(given).__name__}; "
+                "give a file, an rdflib Graph or an owlready2 ontology"
+            )
+        collector = Collector(self._shared, name, name)
+        pending = RdfDocument(graph, prefixes, collector)
+        self._register(_Document(collector.header, collector.axioms, (), collector, pending), name)
+        for other in imported:
+            # owlready2 also lists an import that it never loaded, as an ontology with nothing in it.
+            if other.loaded or len(other.graph) > 1:
+                self.read(other)
+
+    def _register(self, document: _Document, name: str) -> None:
+        self._documents.append(document)
+        self._importable.update(map(same_ontology, document.header.iris))
+        if name not in self._ontology.sources:
+            self._ontology.sources.append(name)
+
+    def _locate(self, iri: str, folders: tuple[str, ...]) -> tuple[str | None, str]:
+        """Where a catalog puts an import, and that catalog's path. A file that exists is preferred."""
+        paths = [os.path.join(folder, CATALOG_NAME) for folder in folders]
+        catalogs = [*self._given_catalogs, *filter(None, map(self._catalog, paths))]
+        for catalog in catalogs:
+            following = filter(None, map(self._catalog, catalog.next_catalogs))
+            catalogs += [other for other in following if other not in catalogs]
+        found = [(location, catalog.path) for catalog in catalogs if (location := catalog.locate(iri))]
+        return max(found, key=lambda entry: os.path.isfile(entry[0])) if found else (None, "")
+
+    def _catalog(self, path: str) -> Catalog | None:
+        if not os.path.isfile(path):
+            return None
+        real = os.path.realpath(path)
+        if real not in self._catalogs:
+            source = read_text(path)
+            self._catalogs[real] = Catalog(source)
+            self._ontology.hashes[source.path] = source.sha256
+        return self._catalogs[real]
+
+    def _report_missing(self, iri: str, origin: Origin, detail: str, ignore: bool) -> None:
+        if not ignore:
+            raise InputError(
+                f"cannot find the import <{iri}>{detail}, and nothing is ever fetched; give its file too, "
+                f"list it in {CATALOG_NAME} beside this file, or go on without it with --ignore-imports",
+                origin,
+            )
+        if iri not in self._ontology.ignored_imports:
+            self._ontology.ignored_imports.append(iri)
+            self._ontology.warnings.append(
+                f"{origin}: the import <{iri}> is left out{detail}, so answers may be incomplete"
+            )

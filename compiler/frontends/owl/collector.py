@@ -5,6 +5,7 @@ from __future__ import annotations
 import itertools
 from collections.abc import Hashable, Sequence
 from dataclasses import dataclass
+from typing import Protocol
 
 from ontoprob.compiler.errors import InputError, Origin
 from ontoprob.compiler.frontends.annotations import (
@@ -35,6 +36,16 @@ DEPRECATED = owl.OWL + "deprecated"
 _NEED_TWO = frozenset(
     {"EquivalentClasses", "EquivalentObjectProperties", "SameIndividual", "DifferentIndividuals"}
 )
+
+
+class Pending(Protocol):
+    """A file whose meaning depends on what the other files declare."""
+
+    def infer_declarations(self) -> None:
+        """Called once every file has been parsed."""
+
+    def finish(self) -> None:
+        """Called after that, to give the axioms to the collector."""
 
 
 class Shared:
@@ -74,10 +85,12 @@ class Collector:
         self._translator = Translator(self._vocabulary, shared.anonymous_names)
         self._iris: list[str] = []
         self._imports: list[tuple[str, Origin]] = []
-        self._uncertain: dict[str, bool] = {}
+        self._is_uncertainty: dict[str, bool] = {}
         self._conditions: dict[Term, Condition] = {}
-        self._certain: dict[Hashable, Axiom] = {}
-        self._conditional: dict[tuple[Hashable, Hashable], Axiom] = {}
+        # By `structure`: the certain axioms, the line of each uncertain one, and those with their annotations.
+        self._certain: set[Hashable] = set()
+        self.uncertain: dict[Hashable, int] = {}
+        self._annotated: set[tuple[Hashable, Hashable]] = set()
         self._tallies: dict[str, _Tally] = {}
 
     @property
@@ -108,9 +121,17 @@ class Collector:
             if item.name in _NOT_LOGICAL:
                 self._add_other(item, annotations, line)
             else:
-                self._add_axiom(item, annotations, line)
+                self.add_axiom(item, annotations, line)
         except MalformedError as error:
             raise InputError(str(error), Origin(self.path, line)) from None
+
+    def add_unreadable(self, problem: str, entities: Sequence[owl.Entity], line: int) -> None:
+        """Keep the place of an axiom that cannot be read, so that answers near it count as incomplete."""
+        self.warn(f"an axiom is left out, because {problem}", line)
+        for kind, iri in entities:
+            self._vocabulary.add(kind, iri)
+        statement = owl.OtherAxiom("MalformedAxiom", tuple(entities))
+        self.axioms.append(Axiom(statement, Origin(self.path, line), self._source))
 
     def annotate(self, subject: str, property_iri: str, value: Term, line: int) -> None:
         """Take an annotation of an entity or of the ontology."""
@@ -123,11 +144,11 @@ class Collector:
             self._unattached(property_iri, line)
 
     def is_uncertainty(self, property_iri: str) -> bool:
-        known = self._uncertain.get(property_iri)
+        known = self._is_uncertainty.get(property_iri)
         if known is None:
             names = self.shared.annotations
             prefixes = {name: [iri] for name, iri in STANDARD_PREFIXES.items()} | self._vocabulary.prefixes
-            known = self._uncertain[property_iri] = is_uncertainty(property_iri, names, prefixes)
+            known = self._is_uncertainty[property_iri] = is_uncertainty(property_iri, names, prefixes)
             self.shared.matched_annotations.update(
                 name for name in names if names_property(name, property_iri, prefixes)
             )
@@ -135,37 +156,37 @@ class Collector:
 
     def close(self) -> None:
         """Report the warnings, once everything has been added."""
-        for (key, _), axiom in self._conditional.items() if self._certain else ():
+        for key, line in self.uncertain.items() if self._certain else ():
             if key in self._certain:
                 self.warn(
                     "an uncertain axiom is also stated without a probability, so it always holds; "
                     "remove the plain copy if that is not meant",
-                    axiom.origin.line,
+                    line,
                 )
         for message, tally in self._tallies.items():
             times = f" ({tally.count:,} times in this file)" if tally.count > 1 else ""
             self.shared.ontology.warnings.append(f"{Origin(self.path, tally.line)}: {message}{times}")
-        self._certain.clear()
-        self._conditional.clear()
+        for table in (self._certain, self.uncertain, self._annotated):
+            table.clear()
 
-    def _add_axiom(self, item: Node, annotations: list[Node], line: int) -> None:
+    def add_axiom(self, item: Node, annotations: list[Node], line: int) -> None:
+        """Take a logical axiom. Raises MalformedError if it is not OWL."""
         origin = Origin(self.path, line)
         statement = self._translator.statement(item)
         conditions = self._read_conditions(annotations, origin) if annotations else ()
         if len(item.args) == 1 and item.name in _NEED_TWO:
             self.warn(f"{item.name} with a single operand says nothing, and is left out", line)
             return
-        axiom = Axiom(statement, origin, self._source, conditions)
         # An ontology is a set of axioms, each with a set of annotations: a repeat is not a second coin.
-        if not conditions:
-            first = self._certain.setdefault(structure(item), axiom)
+        key = structure(item)
+        known = len(self._certain) + len(self._annotated)
+        if conditions:
+            self.uncertain.setdefault(key, line)
+            self._annotated.add((key, frozenset(map(structure, annotations))))
         else:
-            notes = (
-                structure(annotations[0]) if len(annotations) == 1 else frozenset(map(structure, annotations))
-            )
-            first = self._conditional.setdefault((structure(item), notes), axiom)
-        if first is axiom:
-            self.axioms.append(axiom)
+            self._certain.add(key)
+        if len(self._certain) + len(self._annotated) > known:
+            self.axioms.append(Axiom(statement, origin, self._source, conditions))
         elif any(isinstance(condition, float) for condition in conditions):
             self.warn("an axiom is repeated with the same annotations, and counts once", line)
 
@@ -185,7 +206,7 @@ class Collector:
 
     def _condition(self, value: str | Literal, origin: Origin) -> Condition:
         if isinstance(value, str):
-            raise MalformedError("a probability is an IRI or a blank node here; write it as a literal")
+            raise InputError("this probability is an IRI or a blank node; write it as a literal", origin)
         condition = self._conditions.get(value)
         if condition is None:
             condition = self._conditions[value] = parse_condition(value.value, origin)
@@ -195,14 +216,14 @@ class Collector:
         args = annotation.args
         if len(args) > 2:
             nested, annotation = _split(annotation)
-            self._note_unattached(nested, line)
+            self.note_unattached(nested, line)
             args = annotation.args
         if len(args) != 2 or not isinstance(args[0], str) or isinstance(args[1], Node):
             raise MalformedError("Annotation takes a property, then a literal or an IRI")
         return args[0], args[1]
 
     def _add_other(self, item: Node, annotations: list[Node], line: int) -> None:
-        self._note_unattached(annotations, line)
+        self.note_unattached(annotations, line)
         match item.name, item.args:
             case "AnnotationAssertion", [str(property_iri), str(subject), str() | Literal() as value]:
                 self.shared.annotation_properties.add(property_iri)
@@ -212,7 +233,7 @@ class Collector:
             case "Import", [str(iri)]:
                 self._imports.append((iri, Origin(self.path, line)))
             case "Annotation", _:
-                self._note_unattached([item], line)
+                self.note_unattached([item], line)
             case "SubAnnotationPropertyOf", [str(sub), str(sup)]:
                 self.shared.annotation_properties.update((sub, sup))
             case "AnnotationPropertyDomain" | "AnnotationPropertyRange", [str(property_iri), str()]:
@@ -222,7 +243,8 @@ class Collector:
                     f"{item.name} takes {_NOT_LOGICAL[item.name]}, unlike {show(item)[:100]}"
                 )
 
-    def _note_unattached(self, annotations: list[Node], line: int) -> None:
+    def note_unattached(self, annotations: list[Node], line: int) -> None:
+        """Take annotations of something that is not a logical axiom."""
         for annotation in annotations:
             property_iri, _ = self._read_annotation(annotation, line)
             if self.is_uncertainty(property_iri):

@@ -2,9 +2,11 @@
 
 from __future__ import annotations
 
+import os
 import re
 from collections.abc import Hashable
 from dataclasses import dataclass
+from pathlib import Path
 from typing import NamedTuple, TypeAlias
 
 from ontoprob.compiler.errors import LimitError, Origin
@@ -47,6 +49,11 @@ def node(name: str, *args: Term) -> Node:
 def standard_iri(iri: str) -> str:
     """BORN's files spell the W3C's namespaces with `https`."""
     return "http" + iri[5:] if iri.startswith(_HTTPS_NAMESPACES) else iri
+
+
+def file_iri(path: str) -> str:
+    """The base of the relative IRIs in a file that states none."""
+    return Path(os.path.abspath(path)).as_uri()
 
 
 def literal(value: str, datatype: str = "", language: str = "") -> Literal:

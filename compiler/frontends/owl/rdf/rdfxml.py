@@ -1,0 +1,91 @@
+"""Prepares RDF/XML for a strict parser, mending what older tools write and the OWL API accepts."""
+
+from __future__ import annotations
+
+import re
+
+from ontoprob.compiler.frontends.owl.terms import standard_iri, too_deep
+from ontoprob.compiler.frontends.owl.xml import XmlParser, without_declaration
+from ontoprob.compiler.limits import MAX_NESTING
+from ontoprob.compiler.model.owl import RDF
+from ontoprob.compiler.model.source import SourceText
+
+# As Protégé writes it. Any other DOCTYPE is left to expat.
+_PLAIN_DOCTYPE = re.compile(r'<!DOCTYPE\s+[\w:]+\s*\[(?:\s*<!ENTITY\s+[\w.-]+\s+"[^"<>&%]*"\s*>)*+\s*\]\s*>')
+_SYNTAX_ATTRIBUTES = frozenset({"about", "ID", "nodeID", "resource", "datatype", "parseType"})
+_ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
+# A level of a class expression takes two elements, or more where a list is written out cell by cell.
+_MAX_DEPTH = 100 * MAX_NESTING
+
+
+def plain_rdfxml(source: SourceText) -> tuple[str | None, dict[str, str]]:
+    """Check the XML. Gives its text, unless it is sure to need `tidy_rdfxml`, and its prefixes."""
+    parser = XmlParser(source)
+    prefixes: dict[str, str] = {}
+
+    def read_root(_name: str, attributes: dict[str, str]) -> None:
+        parser.expat.StartElementHandler = None
+        for name, value in attributes.items():
+            if name.partition(":")[0] == "xmlns":
+                prefixes[name.partition(":")[2]] = value
+
+    parser.expat.StartElementHandler = read_root
+    parser.parse()
+    text = source.text
+    doctype = text.find("<!DOCTYPE")
+    plain_doctype = doctype < 0 or (_PLAIN_DOCTYPE.match(text, doctype) and text.count("<!DOCTYPE") == 1)
+    plain = plain_doctype and RDF.replace("http:", "https:") not in text
+    return without_declaration(text) if plain else None, prefixes
+
+
+def tidy_rdfxml(source: SourceText) -> str:
+    """The same document, line for line, without entities and with the attributes of RDF as they should be."""
+    parser = XmlParser(source)
+    pieces: list[str] = []
+    line, depth = 1, 0
+    rdf_prefixes = {""}
+
+    def start(name: str, attributes: dict[str, str]) -> None:
+        nonlocal line, depth
+        depth += 1
+        if depth > _MAX_DEPTH:
+            raise too_deep(parser.origin)
+        # Inside the tag, line breaks do not become part of a literal.
+        gap = max(0, parser.expat.CurrentLineNumber - line)
+        line += gap
+        pieces.append(f"<{name}" + "\n" * gap + (f' xmlns:rdf.="{RDF}"' if depth == 1 else ""))
+        for key, value in attributes.items():
+            if key.startswith("xmlns:") and standard_iri(value) == RDF:
+                rdf_prefixes.add(key.removeprefix("xmlns:"))
+        for attribute in attributes.items():
+            key, value = _tidy_attribute(*attribute, rdf_prefixes)
+            pieces.append(f' {key}="{value.translate(_ESCAPES)}"'.replace("\n", "&#10;"))
+        pieces.append(">")
+
+    def end(name: str) -> None:
+        nonlocal depth
+        depth -= 1
+        pieces.append(f"</{name}>")
+
+    def characters(text: str) -> None:
+        nonlocal line
+        line += text.count("\n")
+        pieces.append(text.translate(_ESCAPES))
+
+    parser.expat.StartElementHandler = start
+    parser.expat.EndElementHandler = end
+    parser.expat.CharacterDataHandler = characters
+    parser.parse()
+    return "".join(pieces)
+
+
+def _tidy_attribute(key: str, value: str, rdf_prefixes: set[str]) -> tuple[str, str]:
+    prefix, _, local = key.rpartition(":")
+    if "xmlns" in (key, prefix):
+        return key, standard_iri(value)
+    if prefix not in rdf_prefixes or local not in _SYNTAX_ATTRIBUTES:
+        return key, value
+    # An rdf:ID or rdf:nodeID should be an XML name, but BayesOWL's "P(a)" and plain numbers are common.
+    if local == "ID" and not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_.-]*", value):
+        return "rdf.:about", "#" + value
+    return "rdf.:" + local, "n" + value.encode().hex() if local == "nodeID" else value

@@ -1,0 +1,171 @@
+"""RDF/XML, Turtle, TriG, N-Triples, N-Quads and JSON-LD, through pyoxigraph."""
+
+from __future__ import annotations
+
+import io
+import re
+from collections.abc import Iterator
+from typing import Any
+
+import pyoxigraph
+from pyoxigraph import BlankNode, NamedNode, RdfFormat
+
+from ontoprob.compiler.errors import InputError, Origin
+from ontoprob.compiler.frontends.owl.rdf.graph import REIFIED, Graph, LocatedTriple, Value
+from ontoprob.compiler.frontends.owl.rdf.rdfxml import plain_rdfxml, tidy_rdfxml
+from ontoprob.compiler.frontends.owl.terms import Literal, file_iri, literal, standard_iri, too_deep
+from ontoprob.compiler.limits import MAX_NESTING
+from ontoprob.compiler.model.owl import RDF
+from ontoprob.compiler.model.source import SourceText
+
+Parsed = tuple[Graph, dict[str, str]]
+"""A graph, and the prefixes that its file declares."""
+
+_ONE_STATEMENT_A_LINE = re.compile(
+    r"(?:\s+|#.*)*+(?:<[a-z]+:[^>\n]*>|_:\S+)\s*<[^>\n]*>.*\.\s*$", re.MULTILINE
+)
+_TRIPLE_TERM_BRACKETS = re.compile(
+    r'''<<|>>|<[^<>\s]*+>|\#.*|\\.|"""(?:[^"\\]++|\\[\s\S]|"(?!""))*+"""|"(?:[^"\\\n]++|\\.)*+"'''
+    r"""|'''(?:[^'\\]++|\\[\s\S]|'(?!''))*+'''|'(?:[^'\\\n]++|\\.)*+'"""
+)
+_JSON_BRACKETS = re.compile(r'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.)*+"?)*+([\[\]{}]|\Z)', re.DOTALL)
+# A level of a class expression takes up to four of JSON: object, array, list object, array.
+_MAX_JSON_DEPTH = 4 * MAX_NESTING + 10
+
+
+def parse_rdfxml(source: SourceText) -> Parsed:
+    text, prefixes = plain_rdfxml(source)
+    if text is not None:
+        try:
+            return _parse(source, text, RdfFormat.RDF_XML)[0], prefixes
+        except InputError:
+            pass
+    return _parse(source, tidy_rdfxml(source), RdfFormat.RDF_XML)[0], prefixes
+
+
+def parse_turtle(source: SourceText, *, located: bool = True) -> Parsed:
+    """TriG includes Turtle and N-Triples, and N-Quads includes N-Triples. All graphs are read as one."""
+    _check_triple_terms(source)
+    errors = []
+    by_line = [RdfFormat.N_QUADS] if _ONE_STATEMENT_A_LINE.match(source.text) else []
+    for syntax in (*by_line, RdfFormat.TRIG):
+        try:
+            return _parse(source, source.text, syntax, located=located)
+        except InputError as error:
+            errors.append(error)
+    raise max(reversed(errors), key=lambda error: error.origin.line if error.origin else 0)
+
+
+def parse_jsonld(source: SourceText) -> Parsed:
+    depth = 0
+    for bracket in _JSON_BRACKETS.finditer(source.text):
+        depth += 1 if bracket[1] in ("[", "{") else -1
+        if depth > _MAX_JSON_DEPTH:
+            raise too_deep(_origin(source, bracket.end()))
+    try:
+        # The parser holds triples back until it has seen the whole object, so their lines are unknown.
+        return _parse(source, source.text, RdfFormat.JSON_LD, located=False)
+    except InputError as error:
+        if "remote context" not in error.message.lower() and "LoadDocumentCallback" not in error.message:
+            raise
+        remote = re.search(r'"@(?:context|import)"\s*:\s*\[?\s*"', source.text)
+        raise InputError(
+            "a remote JSON-LD context is not read, as nothing is ever fetched; put the context in the file",
+            _origin(source, remote.start() if remote else source.text.find('"@context"')),
+        ) from None
+
+
+def _check_triple_terms(source: SourceText) -> None:
+    """The parser would follow `<< << ...` by recursion."""
+    if source.text.count("<<") > MAX_NESTING:
+        depth = 0
+        for token in _TRIPLE_TERM_BRACKETS.finditer(source.text):
+            depth += (token[0] == "<<") - (token[0] == ">>")
+            if depth > MAX_NESTING:
+                raise too_deep(_origin(source, token.start()))
+
+
+def _origin(source: SourceText, position: int) -> Origin:
+    return Origin(source.path, source.text.count("\n", 0, max(position, 0)) + 1)
+
+
+class _LineFeeder:
+    """A file that gives one line at each read. The parser tells no positions, but this way they show."""
+
+    def __init__(self, text: str) -> None:
+        self._readline = io.BytesIO(text.encode("utf-8", "replace")).readline
+        self._at_start = True
+        self.line = 0
+
+    def read(self, size: int) -> bytes:
+        data = self._readline(size)
+        if data:
+            self.line += self._at_start
+            self._at_start = data[-1] == 10
+        return data
+
+
+class _Names(dict[str, str]):
+    """One string for each IRI."""
+
+    def __missing__(self, iri: str) -> str:
+        # The lenient parser lets spaces through, which old files need, but also a bracket left open.
+        if "\n" in iri.strip() or "<" in iri:
+            raise SyntaxError(f"the IRI <{iri[:60].splitlines()[0]} is not closed")
+        self[iri] = name = standard_iri(iri.strip())
+        return name
+
+
+def _parse(source: SourceText, text: str, syntax: RdfFormat, *, located: bool = True) -> Parsed:
+    feeder: Any = _LineFeeder(text)
+    try:
+        parser = pyoxigraph.parse(feeder, syntax, base_iri=file_iri(source.path), lenient=True)
+        triples = _triples(parser, feeder)
+        graph = Graph(triples if located else ((*triple[:3], 0) for triple in triples))
+    except (SyntaxError, ValueError) as error:
+        raise _located(error, source, syntax, feeder.line) from None
+    return graph, parser.prefixes
+
+
+def _triples(parser: pyoxigraph.QuadParser, feeder: _LineFeeder) -> Iterator[LocatedTriple]:
+    names = _Names()
+    literals: dict[Any, Literal] = {}
+
+    def convert(term: Any) -> Value:
+        if isinstance(term, NamedNode):
+            return names[term.value]
+        if isinstance(term, BlankNode):
+            return str(term)
+        if isinstance(term, pyoxigraph.Triple):
+            raise SyntaxError("a triple term is read only where it annotates a plain triple")
+        literals[term] = made = literal(term.value, names[term.datatype.value], term.language or "")
+        return made
+
+    last, subject = None, ""
+    for quad in parser:
+        term = quad.subject
+        if term != last:
+            last = term
+            subject = names[term.value] if type(term) is NamedNode else str(term)
+        predicate = names[quad.predicate.value]
+        term = quad.object
+        if type(term) is NamedNode:
+            yield subject, predicate, names[term.value], feeder.line
+        elif type(term) is BlankNode:
+            yield subject, predicate, str(term), feeder.line
+        elif type(term) is pyoxigraph.Triple and predicate == RDF + "reifies":
+            for part, value in zip(REIFIED, (term.subject, term.predicate, term.object), strict=True):
+                yield subject, part, convert(value), feeder.line
+        else:
+            yield subject, predicate, literals.get(term) or convert(term), feeder.line
+
+
+def _located(error: SyntaxError | ValueError, source: SourceText, syntax: RdfFormat, line: int) -> InputError:
+    problem = re.sub(r"^Parser error (at|between) line .*?\d: ", "", str(error.args[0]), flags=re.DOTALL)
+    column = 0
+    if isinstance(error, SyntaxError) and error.lineno:
+        line, column = error.lineno, error.offset or 0
+    name = {RdfFormat.TRIG: "Turtle", RdfFormat.N_QUADS: "N-Triples"}.get(syntax, syntax.name)
+    excerpt = "".join(source.text.split("\n", line)[line - 1 : line])
+    message = f"this is not valid {name}: {' '.join(problem[:200].split())}"
+    return InputError(message, Origin(source.path, max(line, 1), column), excerpt)
