@@ -35,6 +35,7 @@ _TOKEN = re.compile(
     re.DOTALL,
 )
 _ARGUMENT = re.compile(_CONSTANT)
+_NEEDLESSLY_QUOTED = re.compile(r"'([a-z]\w*)'")
 
 _INFIX = {
     name: (priority, kind)
@@ -95,8 +96,14 @@ def as_goal(term: Term) -> Atom | None:
     """The term as something that can be true, or None if it is a number, a string or a variable."""
     if isinstance(term, str):
         term = Atom(quote(term))
-    if not isinstance(term, Atom) or term.predicate[0] == '"' or is_float(term):
+    if not isinstance(term, Atom):
         return None
+    if not term.predicate[0].isalpha():
+        if term.predicate[0] == '"' or is_float(term):
+            return None
+        # Quotes make no difference to a predicate, though they do to an argument.
+        if plain := _NEEDLESSLY_QUOTED.fullmatch(term.predicate):
+            term = Atom(plain[1], term.args)
     return Atom(NOT, term.args) if term.predicate == "not" and len(term.args) == 1 else term
 
 
