@@ -1,0 +1,93 @@
+"""The network for other tools, which store full tables. Wide nodes are split into narrow gates."""
+
+from __future__ import annotations
+
+from collections.abc import Mapping
+from itertools import product
+
+from ontoprob.compiler.errors import Origin
+from ontoprob.compiler.logics.bayesowl.clauses import Net, representable
+from ontoprob.compiler.logics.bayesowl.formulas import classes_in, negate
+from ontoprob.compiler.logics.bayesowl.odds import log_sides
+from ontoprob.compiler.model.manchester import Namer
+from ontoprob.compiler.model.network import BOOLEAN, Case, Network, Variable
+from ontoprob.compiler.model.owl import THING, And, Concept, Not, Or
+
+_WIDTH = 6
+_TRUE, _FALSE = (1.0, 0.0), (0.0, 1.0)
+
+
+def as_network(net: Net, name: Namer, origins: Mapping[str, Origin]) -> Network:
+    """The L-nodes are the variables whose names start with LNode: set them to true."""
+    builder = _Builder({iri: name(iri) for iri in net.structure.parents})
+    for iri, parents in net.structure.parents.items():
+        builder.concept(iri, parents, net.odds.get(iri, 0.0), origins.get(iri, Origin("ontology")))
+    for lnode in net.structure.lnodes:
+        builder.gate(lnode.title, negate(lnode.violation), lnode.axiom.origin)
+    return Network(builder.variables)
+
+
+class _Builder:
+    """Within an expression, a gate is written like a class: `names` has both."""
+
+    def __init__(self, names: dict[str, str]) -> None:
+        self.variables: dict[str, Variable] = {}
+        self._names = names
+        self._taken = set(names.values())
+        self._gates: dict[Concept, str] = {}
+
+    def concept(self, iri: str, parents: tuple[str, ...], odds: float, origin: Origin) -> None:
+        if len(parents) > _WIDTH:
+            parents = (self._node(And(parents), origin),)
+        name, names = self._names[iri], tuple(self._names[parent] for parent in parents)
+        true = [(parent, "true") for parent in names]
+        cases = [Case(tuple(true), tuple(representable(side, name) for side in log_sides(odds)))]
+        cases += [Case((*true[:at], (parent, "false")), _FALSE) for at, parent in enumerate(names)]
+        self.variables[name] = Variable(name, BOOLEAN, names, tuple(cases), origin)
+
+    def gate(self, name: str, concept: Concept, origin: Origin) -> str:
+        while name in self._taken:
+            name += "_"
+        self._taken.add(name)
+        concept = self._narrow(concept, origin)
+        inputs = classes_in(concept)
+        names = tuple(self._names[key] for key in inputs)
+        cases = []
+        for values in product(BOOLEAN, repeat=len(inputs)):
+            true = {THING, *(key for key, value in zip(inputs, values, strict=True) if value == "true")}
+            cases.append(
+                Case(tuple(zip(names, values, strict=True)), _TRUE if _holds(concept, true) else _FALSE)
+            )
+        self.variables[name] = Variable(name, BOOLEAN, names, tuple(cases), origin)
+        return name
+
+    def _narrow(self, concept: Concept, origin: Origin) -> Concept:
+        if len(classes_in(concept)) <= _WIDTH or not isinstance(concept, And | Or | Not):
+            return concept
+        if isinstance(concept, Not):
+            return Not(self._narrow(concept.operand, origin))
+        join = type(concept)
+        inputs = tuple(self._node(operand, origin) for operand in concept.operands)
+        while len(inputs) > _WIDTH:
+            groups = [inputs[at : at + _WIDTH] for at in range(0, len(inputs), _WIDTH)]
+            inputs = tuple(self._node(join(group) if group[1:] else group[0], origin) for group in groups)
+        return join(inputs)
+
+    def _node(self, concept: Concept, origin: Origin) -> str:
+        if isinstance(concept, str):
+            return concept
+        if concept not in self._gates:
+            key = self._gates[concept] = f"gate {len(self._gates)}"  # no IRI has a space
+            self._names[key] = self.gate(f"Gate{len(self._gates)}", concept, origin)
+        return self._gates[concept]
+
+
+def _holds(concept: Concept, true: set[str]) -> bool:
+    match concept:
+        case And(operands):
+            return all(_holds(operand, true) for operand in operands)
+        case Or(operands):
+            return any(_holds(operand, true) for operand in operands)
+        case Not(operand):
+            return not _holds(operand, true)
+    return concept in true

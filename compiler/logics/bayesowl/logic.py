@@ -1,0 +1,237 @@
+"""BayesOWL as a Logic."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Mapping, Sequence
+from functools import cache, cached_property
+from math import inf
+
+from ontoprob.compiler.circuit import CircuitCompiler
+from ontoprob.compiler.errors import InputError, Origin
+from ontoprob.compiler.evaluator import Evaluator
+from ontoprob.compiler.frontends.constraints import read_constraints
+from ontoprob.compiler.frontends.constraints.syntax import Question, parse_description, parse_question
+from ontoprob.compiler.ir import Atom, Listing, Program, Query, Section
+from ontoprob.compiler.logics.bayesowl import faults
+from ontoprob.compiler.logics.bayesowl.clauses import L_NODES, Clauses, Compiler, Net
+from ontoprob.compiler.logics.bayesowl.explanation import explain
+from ontoprob.compiler.logics.bayesowl.export import as_network
+from ontoprob.compiler.logics.bayesowl.fitting import Fit, fit
+from ontoprob.compiler.logics.bayesowl.folding import Folding
+from ontoprob.compiler.logics.bayesowl.listing import network_sections
+from ontoprob.compiler.logics.bayesowl.odds import log_odds
+from ontoprob.compiler.logics.bayesowl.omissions import select
+from ontoprob.compiler.logics.bayesowl.questions import (
+    Event,
+    add_question,
+    as_event,
+    asked_classes,
+    described_classes,
+    given_text,
+    rank_by_jaccard,
+)
+from ontoprob.compiler.logics.bayesowl.structure import translate
+from ontoprob.compiler.logics.bayesowl.views import Views
+from ontoprob.compiler.model.manchester import Namer, render_concept
+from ontoprob.compiler.model.network import Network
+from ontoprob.compiler.model.ontology import Ontology
+from ontoprob.compiler.model.owl import NOTHING, THING
+from ontoprob.compiler.model.source import QueryText, SourceText
+from ontoprob.compiler.model.vocabulary import Vocabulary
+from ontoprob.compiler.reports import Account, Finding, Graph, Report
+
+
+class BayesOwlLogic:
+    """The tables are fitted when they are first needed, so that `check` can list conflicts.
+
+    `tables` gives, by IRI, the probability of a class when all its parents are true, in place of 0.5.
+    """
+
+    def __init__(
+        self,
+        ontology: Ontology,
+        constraints: SourceText | None,
+        evaluator: Evaluator,
+        compile_circuit: CircuitCompiler,
+        *,
+        strict: bool,
+        tables: Mapping[str, float] | None = None,
+    ) -> None:
+        self._ontology = ontology
+        self._evaluator = evaluator
+        self._strict = strict
+        self._compiler = Compiler(cache(ontology.vocabulary.short), compile_circuit)
+        self._constraints = read_constraints(constraints, ontology.vocabulary) if constraints else []
+        self._start = {iri: log_odds(probability) for iri, probability in (tables or {}).items()}
+        axioms, self._omissions = select(ontology)
+        self._structure = translate(ontology.vocabulary.entities["class"], axioms)
+
+    @property
+    def vocabulary(self) -> Vocabulary:
+        return self._ontology.vocabulary
+
+    @property
+    def warnings(self) -> Sequence[str]:
+        found = [finding.message for finding in self._omissions.findings(self._strict)]
+        if not self._constraints and not self._start:
+            found.append("there are no constraints, so every table has its default of 0.5; see --constraints")
+        return found
+
+    def lower(self, query: QueryText) -> Program:
+        question, net, event = self._prepare(query)
+        if question.kind == "satisfiable":
+            clauses = Clauses(self._compiler.name)
+            return clauses.program(self._query(question, self._verdict(clauses, question, net, event), None))
+        return self._program(question, net, event)
+
+    def listing(self, queries: Sequence[QueryText]) -> Listing:
+        clauses = Clauses(self._compiler.name)
+        asked: list[Query] = []
+        for question, net, event in map(self._prepare, queries):
+            if asked and asked[0].given != given_text(question, self._compiler.name):
+                raise question.source.error(
+                    "queries with different evidence need a program each; use -o FOLDER/"
+                )
+            target, evidence = add_question(clauses, question, event)
+            if question.kind == "satisfiable":
+                target = self._verdict(clauses, question, net, event)
+            asked.append(
+                self._query(question, target, clauses.conjunction(Atom("known"), (L_NODES, *evidence)))
+            )
+        own = Section(
+            "The queries and their evidence.", tuple(dict.fromkeys([*clauses.choices, *clauses.rules]))
+        )
+        sections = [*network_sections(self._whole, self._compiler.name), own]
+        return Listing(tuple(section for section in sections if section.clauses), tuple(asked))
+
+    def check(self, queries: Sequence[QueryText]) -> Report:
+        for query in queries:
+            parse_question(query, self.vocabulary)
+        structure = self._structure
+        counts = {
+            "axioms": len(self._ontology.axioms),
+            "concept nodes": len(structure.parents),
+            "subclass arcs": sum(map(len, structure.parents.values())),
+            "L-nodes": len(structure.lnodes),
+            "constraints": len(self._constraints),
+        }
+        findings = [*self._omissions.findings(self._strict), *self._faults]
+        if self._fit.consistent:
+            findings += self._unsatisfiable()
+        findings += [Finding("invalid", text, (at,), fault=False) for text, at in self._vacuous()]
+        views = Views(structure, self._fit.net.odds, self._readable)
+        tables = [views.l_nodes(structure.lnodes)]
+        if not self._faults:
+            tables.insert(0, views.tables(iri for iri in structure.parents if iri in views.odds))
+        return Report(counts, tuple(findings), tuple(table for table in tables if table.rows))
+
+    def explain(self, query: QueryText, top: int) -> Account:
+        question, net, event = self._prepare(query)
+        return explain(question, event, net, self._constraints, self._views(), self._compiler, top)
+
+    def graph(self, queries: Sequence[QueryText]) -> Graph:
+        asked = [iri for query in queries for iri in asked_classes(parse_question(query, self.vocabulary))]
+        return self._views().graph(
+            self._folding.around(asked).structure if queries else self._structure, asked
+        )
+
+    def network(self) -> Network:
+        origins = {constraint.target.iri: constraint.origin for constraint in self._constraints}
+        return as_network(self._whole, self._compiler.name, origins)
+
+    def similar(self, description: QueryText) -> list[tuple[str, float]]:
+        """Every class with its Jaccard score, best first."""
+        parsed = parse_description(description, self.vocabulary)
+        event = as_event(parsed, self._folding.around(described_classes(parsed)), self._compiler, description)
+        return rank_by_jaccard(self._whole, event, self._compiler, self.vocabulary, description)
+
+    @cached_property
+    def _fit(self) -> Fit:
+        return fit(self._structure, self._constraints, self._start, self._compiler)
+
+    @cached_property
+    def _faults(self) -> list[Finding]:
+        if not self._fit.consistent:
+            return [faults.inconsistency(self._fit.net.structure, self._compiler)]
+        found = (faults.conflict(self._fit, m, self._constraints, self._compiler) for m in self._fit.failures)
+        return list(dict.fromkeys(found))
+
+    @cached_property
+    def _whole(self) -> Net:
+        """The fitted network. Raises the first fault, if there is one."""
+        if self._strict and (unused := self._omissions.findings(strict=True)):
+            raise InputError(
+                f"{unused[0].message}; remove it, or go on without --strict", unused[0].origins[0]
+            )
+        if self._faults:
+            more = f"\ncheck lists {len(self._faults) - 1} more" if self._faults[1:] else ""
+            raise InputError(self._faults[0].message + more)
+        return Net(self._structure, self._fit.net.odds)
+
+    @cached_property
+    def _folding(self) -> Folding:
+        return Folding(self._whole.structure, self._fit.net, self._fit.model)
+
+    @cached_property
+    def _doubtful(self) -> frozenset[str]:
+        """The classes whose probabilities could depend on what was left out."""
+        named = self._structure.ancestors(
+            iri for iri in self._omissions.doubtful if iri in self._structure.parents
+        )
+        return frozenset(self._structure.linked(named))
+
+    @cached_property
+    def _readable(self) -> Namer:
+        return cache(self.vocabulary.readable)
+
+    def _views(self) -> Views:
+        return Views(self._structure, self._whole.odds, self._readable)
+
+    def _prepare(self, query: QueryText) -> tuple[Question, Net, Event]:
+        question = parse_question(query, self.vocabulary)
+        net = self._folding.around(asked_classes(question))
+        return question, net, as_event(question.description, net, self._compiler, query)
+
+    def _program(self, question: Question, net: Net, event: Event) -> Program:
+        clauses = Clauses(self._compiler.name)
+        clauses.add_concepts(net)
+        l_nodes = clauses.add_l_nodes(net)
+        target, evidence = add_question(clauses, question, event)
+        known = clauses.conjunction(Atom("known"), (*l_nodes, *evidence)) if l_nodes or evidence else None
+        return clauses.program(self._query(question, target, known))
+
+    def _verdict(self, clauses: Clauses, question: Question, net: Net, event: Event) -> Atom:
+        """Satisfiability is not a probability, so it is decided here, and the program states the result."""
+        trial = Clauses(self._compiler.name)
+        trial.add_concepts(net)
+        witness = trial.conjunction(Atom("witness"), (*trial.add_l_nodes(net), trial.atom(question.target)))
+        possible = self._evaluator.possible(trial.program(), witness)
+        atom = Atom("satisfiable", (render_concept(question.target, self._compiler.name),))
+        return clauses.define(atom, THING if possible else NOTHING)
+
+    def _query(self, question: Question, target: Atom, evidence: Atom | None) -> Query:
+        complete = not self._omissions.everywhere and self._doubtful.isdisjoint(asked_classes(question))
+        given = given_text(question, self._compiler.name)
+        warnings = tuple(f"{origin}: {text}" for text, origin in self._vacuous())
+        return Query(question.source.text, target, evidence, given, complete, warnings=warnings)
+
+    def _vacuous(self) -> Iterator[tuple[str, Origin]]:
+        for constraint in self._fit.vacuous:
+            text = constraint.render(self._compiler.name)
+            yield f"{text} has no effect, because its condition has probability 0", constraint.origin
+
+    def _unsatisfiable(self) -> Iterator[Finding]:
+        """By the axioms alone: a class that a constraint empties is no fault."""
+        core = self._fit.net.structure
+        # A class with one parent and no L-node is satisfiable if its parent is.
+        part = self._structure.part(
+            [iri for iri, parents in self._structure.parents.items() if parents[1:]] if core.lnodes else [],
+            core.lnodes,
+        )
+        model = self._compiler.model(Net(part, {}), Clauses(self._compiler.name), ())
+        empty: dict[str, None] = {}
+        for iri, parents in self._structure.parents.items():
+            if any(p in empty for p in parents) or (iri in part.parents and model.log_masses(iri)[0] == -inf):
+                empty[iri] = None
+        for iri in empty:
+            yield Finding("unsatisfiable", f"the class {self._readable(iri)} can have no instance")

@@ -1,0 +1,109 @@
+"""What a taxonomy has no place for, and which answers that could change."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator
+from dataclasses import dataclass
+
+from ontoprob.compiler.logics.bayesowl.formulas import classes_in
+from ontoprob.compiler.model import owl
+from ontoprob.compiler.model.ontology import Axiom, Ontology
+from ontoprob.compiler.reports import Finding
+
+_TAXONOMIC = (owl.SubClassOf, owl.EquivalentClasses, owl.DisjointClasses, owl.DisjointUnion)
+_UNCERTAIN = "a probability or context"
+
+_NAMES = {
+    owl.Some: "ObjectSomeValuesFrom",
+    owl.Only: "ObjectAllValuesFrom",
+    owl.OneOf: "ObjectOneOf",
+    owl.HasValue: "ObjectHasValue",
+    owl.HasSelf: "ObjectHasSelf",
+    owl.SubPropertyOf: "SubObjectPropertyOf",
+    owl.EquivalentProperties: "EquivalentObjectProperties",
+    owl.DisjointProperties: "DisjointObjectProperties",
+    owl.InverseProperties: "InverseObjectProperties",
+    owl.Domain: "ObjectPropertyDomain",
+    owl.Range: "ObjectPropertyRange",
+    owl.PropertyAssertion: "ObjectPropertyAssertion",
+    owl.NegativePropertyAssertion: "NegativeObjectPropertyAssertion",
+    owl.DataDomain: "DataPropertyDomain",
+    owl.DataAssertion: "DataPropertyAssertion",
+}
+_QUANTIFIERS = {
+    "some": "SomeValuesFrom",
+    "only": "AllValuesFrom",
+    "value": "HasValue",
+    "min": "MinCardinality",
+    "max": "MaxCardinality",
+    "exactly": "ExactCardinality",
+}
+
+
+@dataclass(frozen=True, slots=True)
+class Omissions:
+    by_construct: dict[str, list[Axiom]]
+    doubtful: frozenset[str]
+    """The classes that the omitted parts could relate."""
+    everywhere: bool
+    """Whether they could bear on any class at all."""
+
+    def findings(self, strict: bool) -> list[Finding]:
+        found = []
+        for construct, axioms in self.by_construct.items():
+            count = f"{len(axioms):,} axioms" if axioms[1:] else "1 axiom"
+            message = (
+                f"BayesOWL cannot use {construct}, in {count} (first at {axioms[0].origin}: {axioms[0]})"
+            )
+            found.append(Finding("unsupported", message, tuple(a.origin for a in axioms[:10]), strict))
+        return found
+
+
+def select(ontology: Ontology) -> tuple[list[Axiom], Omissions]:
+    """The axioms that shape the network, wholly or in part, and what is left out."""
+    used: list[Axiom] = []
+    by_construct: dict[str, list[Axiom]] = {}
+    partial: list[Axiom] = []
+    for axiom in ontology.axioms:
+        if not isinstance(axiom.statement, _TAXONOMIC):
+            lost = [_name(axiom.statement)]
+        elif axiom.conditions and 1 not in axiom.conditions:
+            lost = [_UNCERTAIN]
+        else:
+            used.append(axiom)
+            lost = list(dict.fromkeys(_restrictions(axiom.statement)))
+        for construct in lost:
+            by_construct.setdefault(construct, []).append(axiom)
+        partial += [axiom] if lost else []
+    # Domains, ranges and assertions say nothing about classes until some axiom forces a link to exist.
+    active = any(_forces_links(axiom.statement) for axiom in partial)
+    doubtful = [a for a in partial if active or isinstance(a.statement, _TAXONOMIC)]
+    classes = frozenset(iri for axiom in doubtful for iri in classes_in(axiom.statement))
+    return used, Omissions(by_construct, classes, bool(ontology.ignored_imports))
+
+
+def _forces_links(statement: owl.Statement) -> bool:
+    reflexive = isinstance(statement, owl.Characteristic) and statement.trait == "Reflexive"
+    return reflexive or owl.TOP_PROPERTY in owl.roles_in(statement) or any(_restrictions(statement))
+
+
+def _restrictions(item: owl.Statement | owl.Concept) -> Iterator[str]:
+    for concept in owl.concepts_in(item):
+        if isinstance(concept, owl.And | owl.Or | owl.Not):
+            yield from _restrictions(concept)
+        elif not isinstance(concept, str):
+            yield _name(concept)
+
+
+def _name(item: owl.Statement | owl.Concept) -> str:
+    """The construct's name in functional syntax."""
+    match item:
+        case owl.Cardinality():
+            return "Object" + _QUANTIFIERS[item.bound]
+        case owl.DataRestriction():
+            return "Data" + _QUANTIFIERS[item.quantifier]
+        case owl.Characteristic():
+            return f"{item.trait}ObjectProperty"
+        case owl.OtherAxiom():
+            return item.construct
+    return _NAMES.get(type(item), type(item).__name__)

@@ -1,0 +1,110 @@
+"""Queries as clauses: Boolean expressions, uncertain descriptions and Jaccard scores (section 3.5)."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from functools import partial
+from math import exp, inf
+from typing import NamedTuple
+
+from ontoprob.compiler.frontends.constraints.syntax import Description, Question
+from ontoprob.compiler.ir import Atom, Rule, coin
+from ontoprob.compiler.logics.bayesowl.clauses import Clauses, Compiler, Model, Net, representable
+from ontoprob.compiler.logics.bayesowl.formulas import classes_in
+from ontoprob.compiler.logics.bayesowl.ipfp import Fitter, Goal
+from ontoprob.compiler.logics.bayesowl.odds import log_odds, log_sum
+from ontoprob.compiler.model.manchester import Namer, render_concept
+from ontoprob.compiler.model.owl import THING, And, Concept, Not
+from ontoprob.compiler.model.source import QueryText
+from ontoprob.compiler.model.vocabulary import Vocabulary
+
+
+class Event(NamedTuple):
+    """A description, with the log likelihood ratio that gives each uncertain item its posterior."""
+
+    description: Description
+    ratios: Sequence[float]
+
+
+def described_classes(description: Description) -> list[str]:
+    return classes_in(And((*description.certain, *(belief.concept for belief in description.uncertain))))
+
+
+def asked_classes(question: Question) -> list[str]:
+    return list(dict.fromkeys([*classes_in(question.target), *described_classes(question.description)]))
+
+
+def given_text(question: Question, name: Namer) -> str:
+    """The evidence, spelt so that queries with the same evidence agree."""
+    items = [render_concept(concept, name) for concept in question.description.certain]
+    items += [f"{render_concept(c, name)} ~ {value!r}" for c, value in question.description.uncertain]
+    text = ", ".join(items)
+    return f"({render_concept(question.target, name)}) or ({text})" if question.kind == "jaccard" else text
+
+
+def as_event(description: Description, net: Net, compiler: Compiler, source: QueryText) -> Event:
+    """Fit virtual evidence to the posteriors that the description fixes."""
+    if not description.uncertain:
+        return Event(description, ())
+    clauses = Clauses(compiler.name)
+    beliefs = description.uncertain
+    atoms = [clauses.define(Atom("belief", (at,)), belief.concept) for at, belief in enumerate(beliefs)]
+    circuit = compiler.model(net, clauses, atoms, [clauses.atom(c) for c in description.certain]).circuit
+    goals = [
+        Goal(log_odds(belief.probability), partial(circuit.log_masses, atoms[at]), at)
+        for at, belief in enumerate(beliefs)
+    ]
+    ratios = [0.0] * len(goals)
+    if not Fitter(goals, ratios, lambda at, r: circuit.observe(atoms[at], min(r, 0.0), min(-r, 0.0))).fit():
+        listed = ", ".join(f"{render_concept(c, compiler.name)} ~ {value!r}" for c, value in beliefs)
+        raise source.error(f"the ontology and the other evidence do not allow {listed}; change a number")
+    return Event(description, ratios)
+
+
+def add_event(clauses: Clauses, event: Event) -> list[Atom]:
+    """The atoms whose conjunction is the event. An uncertain item lets its likelier side through whole."""
+    atoms = [clauses.atom(concept) for concept in event.description.certain]
+    for number, (belief, ratio) in enumerate(zip(event.description.uncertain, event.ratios, strict=True), 1):
+        observed, likelihood = Atom("virtual_evidence", (number,)), Atom("likelihood", (number,))
+        favoured: Concept = belief.concept if ratio > 0 else Not(belief.concept)
+        clauses.choices.append(coin(likelihood, representable(-abs(ratio), "an uncertain description")))
+        clauses.rules.append(Rule(observed, (likelihood,)))
+        atoms.append(clauses.define(observed, favoured))
+    return atoms
+
+
+def add_question(clauses: Clauses, question: Question, event: Event) -> tuple[Atom, list[Atom]]:
+    """The target, and the evidence besides the L-nodes."""
+    target, evidence = clauses.atom(question.target), add_event(clauses, event)
+    if question.kind != "jaccard":
+        return target, evidence
+    both, either = Atom("both"), Atom("either")
+    clauses.rules += [Rule(both, (target, *evidence)), Rule(either, (target,)), Rule(either, tuple(evidence))]
+    return both, [either]
+
+
+def rank_by_jaccard(
+    net: Net, event: Event, compiler: Compiler, vocabulary: Vocabulary, source: QueryText
+) -> list[tuple[str, float]]:
+    """Every class with its score, from two passes over one circuit: without the event, and with it."""
+    clauses = Clauses(compiler.name)
+    described = Atom("described")
+    clauses.rules.append(Rule(described, (clauses.atom(THING), *add_event(clauses, event))))
+    model = compiler.model(net, clauses, [described])
+    size = model.circuit.log_masses(described)[0]
+    if size == -inf:
+        raise source.error("no individual can fit this description, so no class is similar to it")
+    classes = [iri for iri in net.structure.parents if iri not in vocabulary.obsolete]
+    outside = _masses_given(model, described, False, classes)
+    inside = _masses_given(model, described, True, classes)
+    scores = {iri: _ratio(inside[iri], log_sum(size, outside[iri])) for iri in classes}
+    return sorted(scores.items(), key=lambda pair: (-float(f"{pair[1]:.9e}"), pair[0]))
+
+
+def _masses_given(model: Model, atom: Atom, value: bool, classes: Sequence[str]) -> dict[str, float]:
+    model.circuit.observe(atom, *((0.0, -inf) if value else (-inf, 0.0)))
+    return {iri: model.log_masses(iri)[0] for iri in classes}
+
+
+def _ratio(log_part: float, log_whole: float) -> float:
+    return min(exp(log_part - log_whole), 1.0)

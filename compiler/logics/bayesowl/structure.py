@@ -1,0 +1,238 @@
+"""The structure rules (section 2.1): a concept node per class, and an L-node per logical relation."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from dataclasses import dataclass
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+from ontoprob.compiler.logics.bayesowl.formulas import (
+    all_of,
+    any_of,
+    bound,
+    classes_in,
+    conjuncts,
+    disjuncts,
+    negate,
+    two_of,
+)
+from ontoprob.compiler.model import owl
+from ontoprob.compiler.model.manchester import Namer, render
+from ontoprob.compiler.model.ontology import Axiom
+from ontoprob.compiler.model.owl import NOTHING, THING, And, Concept, Not, Or
+from ontoprob.compiler.passes.graphs import components, postorder, reachable
+
+Relation: TypeAlias = Literal["intersection", "union", "complement", "equivalence", "disjoint", "inclusion"]
+
+
+@dataclass(frozen=True, eq=False)
+class LNode:
+    """True when a relation holds. For the first three relations, the first operand is the defined class."""
+
+    number: int
+    relation: Relation
+    operands: tuple[Concept, ...]
+    axiom: Axiom
+
+    @property
+    def statement(self) -> owl.Statement:
+        first, rest = self.operands[0], self.operands[1:]
+        match self.relation:
+            case "intersection":
+                return owl.EquivalentClasses((first, And(rest)))
+            case "union":
+                return owl.EquivalentClasses((first, Or(rest)))
+            case "complement":
+                return owl.EquivalentClasses((first, Not(rest[0])))
+            case "equivalence":
+                return owl.EquivalentClasses(self.operands)
+            case "disjoint":
+                return owl.DisjointClasses(self.operands)
+            case "inclusion":
+                return owl.SubClassOf(first, rest[0])
+
+    @cached_property
+    def violation(self) -> Concept:
+        """Where the L-node is false."""
+        if self.relation == "disjoint":
+            return two_of(self.operands)
+        sides = owl.concepts_in(self.statement)
+        if self.relation == "inclusion":
+            return _outside(*sides)
+        if len(sides) == 2:
+            return any_of([_outside(*sides), _outside(*reversed(sides))])
+        return _outside(any_of(sides), all_of(sides))
+
+    @cached_property
+    def classes(self) -> list[str]:
+        return classes_in(self.statement)
+
+    @property
+    def title(self) -> str:
+        return f"LNode{self.relation.capitalize()}{self.number}"
+
+    def render(self, name: Namer) -> str:
+        return render(self.statement, name)
+
+
+def _outside(sub: Concept, sup: Concept) -> Concept:
+    return all_of([sub, negate(sup)])
+
+
+@dataclass(frozen=True)
+class Structure:
+    """The graph of a network. A class is false unless all of its parents are true."""
+
+    parents: dict[str, tuple[str, ...]]
+    """Every class, parents before children."""
+    lnodes: tuple[LNode, ...]
+
+    @cached_property
+    def _rank(self) -> dict[str, int]:
+        return {iri: at for at, iri in enumerate(self.parents)}
+
+    def ancestors(self, classes: Iterable[str]) -> list[str]:
+        """The classes and all above them."""
+        return reachable(classes, self.parents.__getitem__)
+
+    def part(self, classes: Iterable[str], lnodes: Sequence[LNode]) -> Structure:
+        """What the classes and L-nodes need. The other classes are barren: they change no probability."""
+        needed = self.ancestors([*classes, *(iri for lnode in lnodes for iri in lnode.classes)])
+        needed.sort(key=self._rank.__getitem__)
+        return Structure({iri: self.parents[iri] for iri in needed}, tuple(lnodes))
+
+    @cached_property
+    def _factors(self) -> dict[str | LNode, list[str | LNode]]:
+        """For each class, the tables that have it: its own, its children's, and its L-nodes'."""
+        found: dict[str | LNode, list[str | LNode]] = {iri: [iri] for iri in self.parents}
+        factors: list[str | LNode] = [*self.parents, *self.lnodes]
+        for factor in factors:
+            for iri in self.parents[factor] if isinstance(factor, str) else factor.classes:
+                found[iri].append(factor)
+        return found
+
+    def factors_of(self, iri: str) -> list[str | LNode]:
+        """A class stands for its table."""
+        return self._factors[iri]
+
+    def scope(self, factor: str | LNode) -> Sequence[str]:
+        return (factor, *self.parents[factor]) if isinstance(factor, str) else factor.classes
+
+    def linked(self, classes: Iterable[str], known: Iterable[str] = ()) -> list[str]:
+        """The classes that depend on these once the known ones are fixed, nearest first."""
+        blocked = set(known)
+        crossed: set[str | LNode] = set()
+
+        def neighbours(iri: str) -> list[str]:
+            fresh = [factor for factor in self.factors_of(iri) if factor not in crossed]
+            crossed.update(fresh)
+            return [other for factor in fresh for other in self.scope(factor) if other not in blocked]
+
+        return reachable(classes, neighbours)
+
+
+def translate(classes: Iterable[str], axioms: Iterable[Axiom]) -> Structure:
+    """Restrictions within the axioms are left out, in a way that keeps what remains true."""
+    translation = _Translation(classes)
+    for axiom in axioms:
+        translation.add(axiom)
+    return translation.finish()
+
+
+class _Translation:
+    def __init__(self, classes: Iterable[str]) -> None:
+        self._told: dict[str, dict[str, Axiom]] = {iri: {} for iri in classes if iri not in (THING, NOTHING)}
+        self._lnodes: dict[object, LNode] = {}
+
+    def add(self, axiom: Axiom) -> None:
+        for iri in classes_in(axiom.statement):
+            self._told.setdefault(iri, {})
+        match axiom.statement:
+            case owl.SubClassOf(sub, sup):
+                self._inclusion(sub, sup, axiom)
+            case owl.EquivalentClasses(operands):
+                self._equivalence(operands, axiom)
+            case owl.DisjointClasses(operands):
+                self._disjoint(operands, axiom)
+            case owl.DisjointUnion(union, operands):
+                self._equivalence((union, Or(operands)), axiom)
+                self._disjoint(operands, axiom)
+
+    def finish(self) -> Structure:
+        told = self._told
+        for cycle in list(components(told, told.__getitem__)):
+            if cycle[1:]:
+                members = set(cycle)
+                axiom = next(axiom for parent, axiom in told[cycle[0]].items() if parent in members)
+                self._lnode("equivalence", cycle, axiom)
+                for iri in cycle:
+                    told[iri] = {parent: a for parent, a in told[iri].items() if parent not in members}
+        parents: dict[str, tuple[str, ...]] = {}
+        for iri in postorder(told, told.__getitem__):
+            above = [other for parent in told[iri] for other in parents[parent]] if len(told[iri]) > 1 else []
+            implied = set(reachable(above, parents.__getitem__))
+            parents[iri] = tuple(parent for parent in told[iri] if parent not in implied)
+        return Structure(parents, tuple(self._lnodes.values()))
+
+    def _inclusion(self, sub: Concept, sup: Concept, axiom: Axiom) -> None:
+        sub, sup = bound(sub, upper=False), bound(sup, upper=True)
+        self._arcs(sub, sup, axiom)
+        for lower in disjuncts(sub):
+            for upper in conjuncts(sup):
+                if isinstance(upper, Not) and lower != THING:
+                    self._lnode("disjoint", (lower, upper.operand), axiom)
+                elif not (_is_class(lower) and _is_class(upper)):
+                    self._lnode("inclusion", (lower, upper), axiom)
+
+    def _equivalence(self, operands: Sequence[Concept], axiom: Axiom) -> None:
+        exact = [bound(c, upper=True) for c in operands if bound(c, upper=True) == bound(c, upper=False)]
+        exact = sorted(dict.fromkeys(exact), key=lambda concept: not _is_class(concept))
+        inexact = [c for c in operands if bound(c, upper=True) != bound(c, upper=False)]
+        if len(named := list(filter(_is_class, exact))) > 1:
+            self._lnode("equivalence", named, axiom)
+        for other in exact[len(named) or 1 :]:
+            self._definition(exact[0], other, axiom)
+        for concept in inexact:
+            for other in exact[:1] or [other for other in inexact if other != concept]:
+                self._inclusion(concept, other, axiom)
+                self._inclusion(other, concept, axiom)
+
+    def _definition(self, defined: Concept, definition: Concept, axiom: Axiom) -> None:
+        self._arcs(defined, definition, axiom)
+        self._arcs(definition, defined, axiom)
+        match definition:
+            case And(operands):
+                self._lnode("intersection", (defined, *operands), axiom)
+            case Or(operands):
+                self._lnode("union", (defined, *operands), axiom)
+            case Not(operand):
+                self._lnode("complement", (defined, operand), axiom)
+            case _:
+                self._lnode("equivalence", (defined, definition), axiom)
+
+    def _disjoint(self, operands: Sequence[Concept], axiom: Axiom) -> None:
+        within = [concept for concept in (bound(c, upper=False) for c in operands) if concept != NOTHING]
+        if within[1:]:
+            self._lnode("disjoint", within, axiom)
+
+    def _arcs(self, sub: Concept, sup: Concept, axiom: Axiom) -> None:
+        for child in filter(_is_class, disjuncts(sub)):
+            for parent in filter(_is_class, conjuncts(sup)):
+                if child != parent:
+                    self._told[str(child)].setdefault(str(parent), axiom)
+
+    def _lnode(self, relation: Relation, operands: Sequence[Concept], axiom: Axiom) -> None:
+        # A relation that is stated twice, perhaps in another order, gets one node.
+        fixed = 1 if relation in ("intersection", "union", "inclusion") else 0
+        key = (
+            relation,
+            tuple(operands[:fixed]),
+            frozenset(operands[fixed:]),
+            len(operands) > len(set(operands)),
+        )
+        self._lnodes.setdefault(key, LNode(len(self._lnodes) + 1, relation, tuple(operands), axiom))
+
+
+def _is_class(concept: Concept) -> bool:
+    return isinstance(concept, str) and concept not in (THING, NOTHING)

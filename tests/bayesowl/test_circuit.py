@@ -1,0 +1,99 @@
+"""The reweighable circuit against enumeration of worlds."""
+
+import math
+import random
+from dataclasses import replace
+
+import pytest
+
+from ontoprob.compiler.errors import InputError
+from ontoprob.compiler.ir import Atom, Choice, Program, Query, Row, Rule, coin
+from ontoprob.runtime.circuit import compile_circuit
+from ontoprob.runtime.engine import Settings
+from support.programs import random_program
+from support.worlds import least_model, strata, worlds
+
+
+def log(value):
+    return math.log(value) if value else -math.inf
+
+
+def with_one_evidence(program):
+    evidence = program.queries[0].evidence
+    return replace(program, queries=tuple(Query("", query.target, evidence) for query in program.queries))
+
+
+def enumerate_masses(program, likelihoods, atoms):
+    evidence, stratified = program.queries[0].evidence, strata(program.rules)
+    masses = {atom: [0.0, 0.0] for atom in atoms}
+    for facts, mass in worlds(program.choices):
+        model = least_model(stratified, facts)
+        if evidence is None or evidence in model:
+            mass *= math.prod(pair[atom not in model] for atom, pair in likelihoods.items())
+            for atom in masses:
+                masses[atom][atom not in model] += mass
+    return masses
+
+
+def reweigh_at_random(rng, program, circuit):
+    index = rng.randrange(len(program.choices))
+    choice = program.choices[index]
+    if not choice.rows:
+        return program
+    number = rng.randrange(len(choice.rows))
+    eighths = rng.choices(range(len(choice.outcomes) + 1), k=8)
+    masses = [eighths.count(value) / 8 for value in range(len(choice.outcomes) + 1)]
+    circuit.reweigh(choice.outcomes[-1], [log(mass) for mass in masses], number)
+    rows = list(choice.rows)
+    rows[number] = rows[number]._replace(probabilities=tuple(masses[:-1]))
+    choices = list(program.choices)
+    choices[index] = choice._replace(rows=tuple(rows))
+    return replace(program, choices=tuple(choices))
+
+
+@pytest.mark.parametrize("seed", range(60))
+def test_masses_follow_any_sequence_of_changes(seed):
+    rng = random.Random(seed)
+    program = with_one_evidence(random_program(seed))
+    circuit = compile_circuit(program, Settings())
+    atoms = [query.target for query in program.queries] + [a for c in program.choices for a in c.outcomes]
+    likelihoods = {}
+    for _ in range(5):
+        expected = enumerate_masses(program, likelihoods, atoms)
+        for atom in rng.sample(atoms, 3):
+            assert [math.exp(mass) for mass in circuit.log_masses(atom)] == pytest.approx(expected[atom])
+        program = reweigh_at_random(rng, program, circuit)
+        atom = rng.choice(atoms)
+        likelihoods[atom] = (rng.choice([0, 0.3, 1, 2]), rng.choice([0.5, 1]))
+        circuit.observe(atom, *map(log, likelihoods[atom]))
+    expected = enumerate_masses(program, likelihoods, atoms)
+    total = sum(expected[atoms[0]])
+    assert math.exp(circuit.log_mass()) == pytest.approx(total)
+    if total:
+        assert circuit.posteriors() == pytest.approx({atom: expected[atom][0] / total for atom in atoms})
+    else:
+        with pytest.raises(InputError, match="probability 0"):
+            circuit.posteriors()
+
+
+def test_evidence_far_below_the_smallest_float():
+    coins = [Atom("coin", (number,)) for number in range(500)]
+    either = [Atom("either", (number,)) for number in range(250)]
+    rules = [Rule(either[number // 2], (atom,)) for number, atom in enumerate(coins)]
+    rules.append(Rule(Atom("all"), tuple(either)))
+    program = Program(tuple(coin(a, 1e-9) for a in coins), tuple(rules), (Query("", coins[0], Atom("all")),))
+    circuit = compile_circuit(program, Settings())
+    assert circuit.log_mass() == pytest.approx(250 * math.log(2e-9))
+    assert circuit.posteriors() == pytest.approx(dict.fromkeys(coins, 0.5))
+
+
+def test_a_chain_longer_than_the_stack():
+    links = [Atom("link", (number,)) for number in range(3000)]
+    choices = [coin(links[0], 0.999)]
+    choices += [Choice((atom,), (Row((0.999,), (links[at],)),)) for at, atom in enumerate(links[1:])]
+    circuit = compile_circuit(Program(tuple(choices), (), ()), Settings())
+    assert circuit.posteriors()[links[-1]] == pytest.approx(0.999**3000)
+
+
+def test_an_empty_program_has_one_world():
+    assert compile_circuit(Program((), (), ()), Settings()).log_mass() == 0
