@@ -1,0 +1,1 @@
+"""Query files, and the query language of the `dl` logic."""

@@ -1,0 +1,156 @@
+"""The queries of the `dl` logic, in our syntax and in BORN's."""
+
+from __future__ import annotations
+
+from dataclasses import dataclass
+from typing import NamedTuple, TypeAlias
+
+from ontoprob.compiler.errors import Origin
+from ontoprob.compiler.frontends.grammar import parse
+from ontoprob.compiler.frontends.queries.concepts import (
+    Branch,
+    ConceptReader,
+    children_of,
+    column_of,
+    rule_of,
+)
+from ontoprob.compiler.frontends.queries.files import BORN_START
+from ontoprob.compiler.model import owl
+from ontoprob.compiler.model.ontology import ContextLiteral
+from ontoprob.compiler.model.source import QueryText
+from ontoprob.compiler.model.vocabulary import Vocabulary, unquote
+
+
+@dataclass(frozen=True, slots=True)
+class Satisfiable:
+    concept: owl.Concept
+
+
+@dataclass(frozen=True, slots=True)
+class Inconsistent:
+    pass
+
+
+class Setting(NamedTuple):
+    """A context literal, and where it stands in the query."""
+
+    literal: ContextLiteral
+    origin: Origin
+
+
+Entailment: TypeAlias = (
+    owl.SubClassOf | owl.EquivalentClasses | owl.DisjointClasses | owl.ClassAssertion | owl.PropertyAssertion
+)
+Claim: TypeAlias = Entailment | Satisfiable | Inconsistent | Setting
+
+
+class Item(NamedTuple):
+    """With a context, `claim @ {...}`, it also holds in every world outside that."""
+
+    claim: Claim
+    context: tuple[Setting, ...] = ()
+
+
+class DlQuery(NamedTuple):
+    targets: tuple[Item, ...]
+    evidence: tuple[Item, ...] = ()
+    given: str = ""
+    """The evidence in the user's words."""
+
+
+def parse_query(query: QueryText, vocabulary: Vocabulary) -> DlQuery:
+    if BORN_START.match(query.text):
+        (goal,) = parse("born_query", query.text, query.file, query.line).children
+        return DlQuery((Item(_BornReader(query, vocabulary).claim(goal)),))
+    reader = _ItemReader(query, vocabulary)
+    targets, *rest = parse("dl_query", query.text, query.file, query.line).children
+    if not rest:
+        return DlQuery(reader.items(targets))
+    bar, evidence = rest
+    given = query.text[column_of(bar) :].rstrip().removesuffix(")").strip()
+    return DlQuery(reader.items(targets), reader.items(evidence), given)
+
+
+class _ItemReader(ConceptReader):
+    def items(self, branch: Branch) -> tuple[Item, ...]:
+        parts = map(children_of, children_of(branch))
+        return tuple(Item(self.claim(claim), tuple(map(self._setting, context))) for claim, *context in parts)
+
+    def claim(self, branch: Branch) -> Claim:
+        parts = children_of(branch)
+        match rule_of(branch):
+            case "subclass":
+                return owl.SubClassOf(self.concept(parts[0]), self.concept(parts[1]))
+            case "equivalent":
+                return owl.EquivalentClasses(tuple(map(self.concept, parts)))
+            case "disjoint":
+                return owl.DisjointClasses(tuple(map(self.concept, parts)))
+            case "instance":
+                individual = self.entity(parts[0], "individual")
+                return owl.ClassAssertion(self.concept(parts[1]), individual)
+            case "link":
+                return self._link(*parts)
+            case "satisfiable":
+                return Satisfiable(self.concept(parts[0]))
+            case "inconsistent":
+                return Inconsistent()
+            case "bare":
+                return self._bare(parts[0])
+        return self._setting(branch)
+
+    def _link(self, subject: Branch, role: Branch, target: Branch) -> owl.PropertyAssertion:
+        word = str(role).rstrip(":").rpartition(":")[2].casefold()
+        if word in _MEANT and not self._vocabulary.candidates(str(role), "property"):
+            raise self._query.error(
+                f"there is no property named {role}; write {_MEANT[word]}", column_of(role)
+            )
+        source = self.entity(subject, "individual")
+        return owl.PropertyAssertion(self.entity(role, "property"), source, self.entity(target, "individual"))
+
+    def _bare(self, concept: Branch) -> Setting:
+        positive = rule_of(concept) != "complement"
+        named = concept if positive else children_of(concept)[0]
+        if rule_of(named) != "named":
+            raise self._query.error(
+                "a class expression is not a question; write C SubClassOf D, a Type C or satisfiable C, "
+                "and join context literals with commas",
+                column_of(concept),
+            )
+        return Setting(ContextLiteral(_word(children_of(named)[0]), None, positive), self.origin(named))
+
+    def _setting(self, branch: Branch) -> Setting:
+        variable, *value = map(_word, children_of(branch))
+        literal = ContextLiteral(variable, value[0] if value else None, rule_of(branch) == "positive")
+        return Setting(literal, self.origin(branch))
+
+
+_MEANT = {word.casefold(): word for word in ("SubClassOf", "EquivalentTo", "DisjointWith", "Type")} | {
+    "is_a": "SubClassOf",
+    "isa": "SubClassOf",
+    "types": "Type",
+    "a": "Type",
+    "instanceof": "Type",
+}
+"""What a word between two names stands for, if not a property."""
+
+
+def _word(name: Branch) -> str:
+    return unquote(str(name)) or str(name)
+
+
+class _BornReader(_ItemReader):
+    def entity(self, name: Branch, kind: owl.Kind) -> str:
+        """Prolog's quotes only shield a name, so here a label comes second."""
+        found = self._vocabulary.candidates(_word(name), kind)
+        if not found and kind == "class" and _word(name) in ("top", "bottom"):
+            return owl.THING if _word(name) == "top" else owl.NOTHING
+        if found or not self._vocabulary.candidates(str(name), kind):
+            return self._vocabulary.resolve(_word(name), kind, self.origin(name), self._query.text)
+        return super().entity(name, kind)
+
+    def role(self, branch: Branch) -> owl.Role:
+        return self.entity(branch, "property")
+
+    def _link(self, subject: Branch, role: Branch, target: Branch) -> owl.PropertyAssertion:
+        """BORN puts the role first."""
+        return super()._link(role, subject, target)

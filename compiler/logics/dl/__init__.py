@@ -1,0 +1,5 @@
+"""The `dl` logic: OWL axioms under contexts and coins, as in BEL and BALC."""
+
+from ontoprob.compiler.logics.dl.logic import DescriptionLogic
+
+__all__ = ["DescriptionLogic"]

@@ -1,0 +1,164 @@
+"""The programs of all subsumptions between named classes, a few classes at a time."""
+
+from __future__ import annotations
+
+from collections.abc import Iterator, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from ontoprob.compiler.errors import LimitError
+from ontoprob.compiler.frontends.queries.dl import DlQuery, Item
+from ontoprob.compiler.ir import Atom, Program, Rule
+from ontoprob.compiler.logics.calculus import Goal
+from ontoprob.compiler.logics.dl.lowering import Lowering, Semantics
+from ontoprob.compiler.logics.dl.reasoner import INCONSISTENT, Proof
+from ontoprob.compiler.logics.extras import Classifier, Classifying
+from ontoprob.compiler.model import owl
+from ontoprob.compiler.model.owl import NOTHING
+
+_BATCH = 250
+"""Pairs in a batch. A class's pairs are never split, so a batch can be longer."""
+
+
+class _Row(NamedTuple):
+    """The proofs of what may lie above one class, owl:Nothing included."""
+
+    sub: str
+    above: dict[str, Proof]
+    otherwise: Proof
+    """The proof for any other class, which is above only where this one is unsatisfiable."""
+    wanted: list[Atom]
+    """The atoms that the shared classifier is to give rules for."""
+
+
+class Classification:
+    def __init__(self, semantics: Semantics, classes: Sequence[str]) -> None:
+        self._semantics = semantics
+        self._reasoner = semantics.reasoner
+        self._classes = dict.fromkeys(classes)
+
+    def batches(self) -> Iterator[tuple[list[tuple[str, str]], Program]]:
+        pending: list[tuple[_Row, list[str]]] = []
+        size = 0
+        for sub in self._classes:
+            row = self._row(sub)
+            sups = (
+                [sup for sup in (*self._classes, NOTHING) if sup != sub]
+                if self._is_below_all(row)
+                else [*row.above]
+            )
+            pending.append((row, sups))
+            size += len(sups)
+            if size >= _BATCH:
+                yield self._batch(pending)
+                pending, size = [], 0
+        if size:
+            yield self._batch(pending)
+
+    def _batch(self, rows: Sequence[tuple[_Row, list[str]]]) -> tuple[list[tuple[str, str]], Program]:
+        short = self._reasoner.ontology.vocabulary.short
+        pairs, queries = [], []
+        rules: dict[Rule, None] = {}
+        for row, sups in rows:
+
+            def prove(goal: Goal, row: _Row = row) -> Proof:
+                if isinstance(goal, owl.SubClassOf):
+                    return row.above.get(str(goal.sup), row.otherwise)
+                return self._reasoner.inconsistency
+
+            for proof in (*row.above.values(), row.otherwise):
+                rules.update(dict.fromkeys(proof.rules))
+            for sup in sups:
+                parsed = DlQuery((Item(owl.SubClassOf(row.sub, sup)),))
+                lowering = Lowering(
+                    self._semantics, parsed, f"{short(row.sub)} SubClassOf {short(sup)}", prove
+                )
+                pairs.append((row.sub, sup))
+                queries.append(lowering.query)
+                rules.update(dict.fromkeys(lowering.rules))
+        rules.update(dict.fromkeys(self._reasoner.inconsistency.rules))
+        shared = self._shared_rules([atom for row, _ in rows for atom in row.wanted])
+        return pairs, self._reasoner.program([*rules, *shared], queries)
+
+    def _row(self, sub: str) -> _Row:
+        if self._semantics.entails_everything:
+            return _Row(sub, {}, Proof(Atom("unsatisfiable", (sub,)), [], True, True), [])
+        reasoner, classifier = self._reasoner, self._classifier
+        if classifier is not None and self._is_plain:
+            return self._shared_row(classifier, sub, True)
+        module = reasoner.modules.bottom([sub])
+        if classifier is not None and reasoner.calculi[0].accepts(reasoner.premises(module), None):
+            return self._shared_row(
+                classifier, sub, reasoner.is_exact(module) and not reasoner.is_entangled([sub])
+            )
+        # A superclass of a satisfiable class is named in its ⊥-module.
+        named = dict.fromkeys(name for number in module for name in reasoner.modules.names(number))
+        sups = [name for name in named if name in self._classes and name != sub]
+        proofs = {sup: reasoner.prove(owl.SubClassOf(sub, sup)) for sup in (*sups, NOTHING)}
+        above = {sup: proof for sup, proof in proofs.items() if proof.rules or not proof.finished}
+        return _Row(sub, above, proofs[NOTHING], [])
+
+    def _shared_row(self, classifier: Classifier, sub: str, complete: bool) -> _Row:
+        atoms = {
+            sup: atom
+            for sup, atom in classifier.subsumers(sub).items()
+            if sup in self._classes or sup == NOTHING
+        }
+        above = {sup: Proof(atom, [], True, complete) for sup, atom in atoms.items()}
+        if NOTHING not in atoms:
+            return _Row(
+                sub, above, Proof(Atom("unsatisfiable", (sub,)), [], True, complete), [*atoms.values()]
+            )
+        for sup, atom in atoms.items():
+            if sup != NOTHING:
+                head = Atom("entailed", (sub, sup))
+                rules = [Rule(head, (body,), name="goal") for body in (atom, atoms[NOTHING])]
+                above[sup] = Proof(head, rules, True, complete)
+        return _Row(sub, above, above[NOTHING], [*atoms.values()])
+
+    def _is_below_all(self, row: _Row) -> bool:
+        """Whether a world that counts is inconsistent or makes the class unsatisfiable."""
+        if self._semantics.entails_everything or self._has_inconsistent_worlds:
+            return True
+        if NOTHING not in row.above:
+            return False
+        counted = Atom("counted")
+        rules = [Rule(counted, (row.otherwise.atom,), (INCONSISTENT,)), *row.otherwise.rules]
+        rules += [*self._reasoner.inconsistency.rules, *self._shared_rules(row.wanted)]
+        return self._is_possible(rules, counted)
+
+    @cached_property
+    def _has_inconsistent_worlds(self) -> bool:
+        rules = self._reasoner.inconsistency.rules
+        return self._semantics.mode == "entail" and bool(rules) and self._is_possible(rules, INCONSISTENT)
+
+    def _is_possible(self, rules: list[Rule], atom: Atom) -> bool:
+        try:
+            return self._semantics.evaluator.possible(self._reasoner.program(rules), atom)
+        except LimitError:
+            # A pair too many only costs time: it gets its probability like any other.
+            return True
+
+    def _shared_rules(self, atoms: Sequence[Atom]) -> list[Rule]:
+        return self._classifier.rules(atoms) if self._classifier and atoms else []
+
+    @cached_property
+    def _terminology(self) -> list[int]:
+        return self._reasoner.modules.bottom(self._classes)
+
+    @cached_property
+    def _is_plain(self) -> bool:
+        """Whether the classifier is complete for all classes, so that no class needs its own module."""
+        reasoner = self._reasoner
+        exact = reasoner.is_exact(range(len(reasoner.ontology.axioms)))
+        return exact and reasoner.calculi[0].accepts(reasoner.premises(self._terminology), None)
+
+    @cached_property
+    def _classifier(self) -> Classifier | None:
+        calculus = self._reasoner.calculi[0]
+        if not isinstance(calculus, Classifying):
+            return None
+        premises = self._reasoner.premises(self._terminology)
+        return calculus.classifier(
+            premises if self._is_plain else [p for p in premises if calculus.accepts([p], None)]
+        )

@@ -1,0 +1,160 @@
+"""When each axiom holds, as one atom of the IR, and the clauses that give those atoms their probabilities."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Mapping
+from typing import NamedTuple
+
+from ontoprob.compiler.errors import InputError, Origin
+from ontoprob.compiler.ir import Atom, Choice, Rule, coin
+from ontoprob.compiler.model.network import Network
+from ontoprob.compiler.model.ontology import Axiom, Context, ContextLiteral, Ontology
+
+
+class Trust(NamedTuple):
+    """The cause of a source's coin."""
+
+    source: str
+    origin: Origin
+
+    def __str__(self) -> str:
+        return f"the trust in {self.source}"
+
+
+class Support(NamedTuple):
+    """What some guards and context atoms rest on."""
+
+    network: list[Choice]
+    coins: list[Choice]
+    rules: list[Rule]
+
+
+class Guards:
+    """The atoms are `context(x)`, `within(context)`, `coin(axiom, n)`, `trusted(source)` and `axiom(axiom)`.
+
+    An axiom is known by its position in the ontology, from 0.
+    """
+
+    def __init__(self, ontology: Ontology, network: Network | None, trust: Mapping[str, float]) -> None:
+        self.network = network
+        self.trust = dict(trust)
+        self._axioms = ontology.axioms
+        self._coins: dict[Atom, Choice] = {}
+        self._rules: dict[Atom, list[Rule]] = {}
+        self._contexts: dict[Context, Atom] = {}
+        self._guards: dict[int, Atom | None] = {}
+        self._positions = {
+            name: position for position, name in enumerate(network.variables if network else ())
+        }
+        self._add_trust(ontology)
+        uncertain = bool(trust)
+        for axiom in self._axioms:
+            uncertain = uncertain or not _is_certain(axiom)
+            for condition in axiom.conditions:
+                if isinstance(condition, Context) and condition not in self._contexts:
+                    self._contexts[condition] = self._define_context(condition, axiom.origin)
+        self.uncertain = uncertain
+        """Whether any axiom or source is."""
+
+    def of(self, number: int) -> Atom | None:
+        """The atom that is true where the axiom holds, or None if it always does."""
+        if number not in self._guards:
+            self._guards[number] = self._define_guard(number)
+        return self._guards[number]
+
+    def literal(self, literal: ContextLiteral, origin: Origin) -> tuple[Atom, bool]:
+        """The atom of a context literal, and whether it is to be true."""
+        if self.network is None:
+            raise InputError(
+                f"{literal.variable} is a context variable, but there is no Bayesian network; "
+                "give one with --network FILE",
+                origin,
+            )
+        return self.network.resolve(literal, origin)
+
+    def support(self, atoms: Iterable[Atom]) -> Support:
+        """The clauses behind those of the atoms that are ours, with only the needed part of the network."""
+        coins: list[Choice] = []
+        rules: list[Rule] = []
+        variables = []
+        pending = list(dict.fromkeys(atoms))
+        seen = set(pending)
+        for atom in pending:
+            if atom.predicate == "context":
+                variables.append(str(atom.args[0]))
+            elif atom in self._coins:
+                coins.append(self._coins[atom])
+            for rule in self._rules.get(atom, ()):
+                rules.append(rule)
+                new = [used for used in dict.fromkeys(rule.body + rule.negated) if used not in seen]
+                seen.update(new)
+                pending += new
+        return Support(self._ancestors(variables), coins, rules)
+
+    def _ancestors(self, names: list[str]) -> list[Choice]:
+        if self.network is None:
+            return []
+        found = set(names)
+        while names:
+            parents = [name for name in self.network.variables[names.pop()].parents if name not in found]
+            found.update(parents)
+            names += parents
+        return [self.network.choice(name) for name in sorted(found, key=self._positions.__getitem__)]
+
+    def _add_trust(self, ontology: Ontology) -> None:
+        if not self.trust:
+            return
+        files = {axiom.source: axiom.origin.file for axiom in self._axioms}
+        sources = dict.fromkeys([*ontology.sources, *files])
+        for source, probability in self.trust.items():
+            if source not in sources:
+                raise InputError(
+                    f"--trust names {source}, which is not a source; the sources are {', '.join(sources)} "
+                    "(a file's base name up to the first dot)"
+                )
+            if not 0 <= probability <= 1:
+                raise InputError(f"the trust in {source} is {probability}; give a probability from 0 to 1")
+            atom = Atom("trusted", (source,))
+            self._coins[atom] = coin(atom, probability, Trust(source, Origin(files.get(source, source))))
+
+    def _define_context(self, context: Context, origin: Origin) -> Atom:
+        alternatives = [[self.literal(literal, origin) for literal in part] for part in context.alternatives]
+        if len(alternatives) == 1 and len(alternatives[0]) == 1 and alternatives[0][0][1]:
+            return alternatives[0][0][0]
+        atom = Atom("within", (str(context),))
+        if atom in self._rules:
+            # Two contexts are spelled alike, which takes a variable with a comma or a space in its name.
+            atom = Atom("within", (str(context), len(self._contexts)))
+        self._rules[atom] = [Rule(atom, *signed(literals), name="context") for literals in alternatives]
+        return atom
+
+    def _define_guard(self, number: int) -> Atom | None:
+        axiom = self._axioms[number]
+        trusted = (Atom("trusted", (axiom.source,)),) if axiom.source in self.trust else ()
+        if _is_certain(axiom):
+            return trusted[0] if trusted else None
+        options = []
+        for position, condition in enumerate(axiom.conditions):
+            if isinstance(condition, Context):
+                options.append(self._contexts[condition])
+            else:
+                atom = Atom("coin", (number, position) if position else (number,))
+                self._coins[atom] = coin(atom, condition, axiom)
+                options.append(atom)
+        if len(options) == 1 and not trusted:
+            return options[0]
+        guard = Atom("axiom", (number,))
+        self._rules[guard] = [
+            Rule(guard, (*trusted, option), name="guard", cause=axiom) for option in options
+        ]
+        return guard
+
+
+def signed(literals: Iterable[tuple[Atom, bool]]) -> tuple[tuple[Atom, ...], tuple[Atom, ...]]:
+    """The atoms that are to be true, and those that are to be false."""
+    distinct = dict.fromkeys(literals)
+    return tuple(atom for atom, sign in distinct if sign), tuple(atom for atom, sign in distinct if not sign)
+
+
+def _is_certain(axiom: Axiom) -> bool:
+    return not axiom.conditions or any(isinstance(c, float | int) and c == 1 for c in axiom.conditions)

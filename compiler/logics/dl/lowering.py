@@ -1,0 +1,186 @@
+"""The rules that put a query together from entailments and context literals, in each inconsistency mode."""
+
+from __future__ import annotations
+
+from collections.abc import Callable, Sequence
+from functools import cached_property
+from typing import Literal, TypeAlias
+
+from ontoprob.compiler.errors import LimitError
+from ontoprob.compiler.evaluator import Evaluator
+from ontoprob.compiler.frontends.queries.dl import (
+    Claim,
+    DlQuery,
+    Entailment,
+    Inconsistent,
+    Item,
+    Satisfiable,
+    Setting,
+)
+from ontoprob.compiler.ir import Alert, Atom, Query, Rule
+from ontoprob.compiler.logics.calculus import Goal
+from ontoprob.compiler.logics.dl.guards import signed
+from ontoprob.compiler.logics.dl.reasoner import INCONSISTENT, Proof, Reasoner
+from ontoprob.compiler.model import owl
+from ontoprob.compiler.model.manchester import render
+
+Mode: TypeAlias = Literal["entail", "condition", "strict"]
+Signed: TypeAlias = tuple[Atom, bool]
+"""An atom, and whether it is to be true."""
+
+_ALERTS = {
+    "entail": "worlds of mass {mass} are inconsistent, and entail everything; "
+    "see `ontoprob explain -q inconsistent`, or use --inconsistency condition",
+    "condition": "worlds of mass {mass} are inconsistent; answers are conditioned on consistency",
+    "strict": "worlds of mass {mass} are inconsistent, so under --inconsistency strict "
+    "every entailment has probability 1",
+}
+
+
+class Semantics:
+    """What inconsistent worlds do to the answers."""
+
+    def __init__(self, reasoner: Reasoner, mode: Mode, evaluator: Evaluator) -> None:
+        self.reasoner = reasoner
+        self.mode = mode
+        self.evaluator = evaluator
+
+    @cached_property
+    def entails_everything(self) -> bool:
+        """Whether the mode is strict and some world of positive probability is inconsistent."""
+        if self.mode != "strict":
+            return False
+        rules = self.reasoner.inconsistency.rules
+        return bool(rules) and self.evaluator.possible(self.reasoner.program(rules), INCONSISTENT)
+
+    @property
+    def alerts(self) -> tuple[Alert, ...]:
+        return (Alert(INCONSISTENT, _ALERTS[self.mode]),) if self.reasoner.inconsistency.rules else ()
+
+
+def goals_of(claim: Entailment) -> list[Goal]:
+    """The goals that together say the same."""
+    match claim:
+        case owl.EquivalentClasses((first, second)):
+            return [owl.SubClassOf(first, second), owl.SubClassOf(second, first)]
+        case owl.EquivalentClasses(operands) | owl.DisjointClasses(operands):
+            return [owl.SubClassOf(owl.And(operands), owl.NOTHING)]
+    return [claim]
+
+
+class Lowering:
+    """One query. `rules` join the atoms of `proofs`, whose own rules are kept apart.
+
+    `prove` may stand in for the reasoner's, to put guards or first-order rules of one's own behind a goal.
+    """
+
+    def __init__(
+        self, semantics: Semantics, parsed: DlQuery, text: str, prove: Callable[[Goal], Proof] | None = None
+    ) -> None:
+        self._semantics = semantics
+        self._reasoner = semantics.reasoner
+        self._prove = prove or self._reasoner.prove
+        self._rules: dict[Rule, None] = {}
+        self._text = text
+        self._lower_bound = False
+        self.proofs: dict[Goal, Proof] = {}
+        target = self._all(Atom("asked", (text,)), [self._item(item, True) for item in parsed.targets])
+        evidence = [self._item(item, False) for item in parsed.evidence]
+        given = " ".join(parsed.given.split())
+        if semantics.mode == "condition" and self._proof(None, False).rules:
+            evidence.append((INCONSISTENT, False))
+            given = f"{given}, consistency" if given else "consistency"
+        observed = self._all(Atom("observed", (given,)), evidence) if evidence else None
+        self.query = self._query(target, observed, given)
+
+    @property
+    def rules(self) -> list[Rule]:
+        return list(self._rules)
+
+    def all_rules(self) -> list[Rule]:
+        """With those of the proofs, which may overlap."""
+        parts = [proof.rules for proof in self.proofs.values() if proof.rules]
+        proved = parts[0] if len(parts) == 1 else dict.fromkeys(rule for part in parts for rule in part)
+        return [*self._rules, *proved]
+
+    def _query(self, target: Atom, evidence: Atom | None, given: str) -> Query:
+        proofs = self.proofs.values()
+        warnings = [warning for proof in proofs for warning in proof.warnings]
+        if self._lower_bound:
+            warnings.append(
+                f"reasoning on {self._text} did not finish in {self._reasoner.timeout:g} s, "
+                "so its probability is a lower bound; raise --timeout"
+            )
+        complete = all(proof.finished and proof.complete for proof in proofs)
+        return Query(
+            self._text,
+            target,
+            evidence,
+            given,
+            complete=complete or self._semantics.entails_everything,
+            lower_bound=self._lower_bound,
+            alerts=self._semantics.alerts if None in self.proofs else (),
+            warnings=tuple(dict.fromkeys(warnings)),
+        )
+
+    def _item(self, item: Item, rising: bool) -> Signed:
+        """`rising`: the answer can only grow with the worlds in which the item holds."""
+        claim = self._claim(item.claim, rising)
+        if not item.context:
+            return claim
+        settings = [self._reasoner.guards.literal(*setting) for setting in item.context]
+        context = ", ".join(str(setting.literal) for setting in item.context)
+        atom = Atom("contextual", (claim[0] if claim[1] else Atom("no", (claim[0],)), context))
+        for literal in (claim, *((variable, not sign) for variable, sign in settings)):
+            self._add(atom, [literal])
+        return atom, True
+
+    def _claim(self, claim: Claim, rising: bool) -> Signed:
+        match claim:
+            case Setting(literal, origin):
+                return self._reasoner.guards.literal(literal, origin)
+            case Inconsistent():
+                return self._holds("inconsistent", [None], rising), True
+            case Satisfiable(concept):
+                return self._entailment(owl.SubClassOf(concept, owl.NOTHING), False), False
+        return self._entailment(claim, rising), True
+
+    def _entailment(self, claim: Entailment, rising: bool) -> Atom:
+        return self._holds(render(claim, self._reasoner.ontology.vocabulary.short), goals_of(claim), rising)
+
+    def _holds(self, text: str, goals: Sequence[Goal], rising: bool) -> Atom:
+        """The atom of the worlds that entail all the goals, the inconsistent ones included."""
+        atom = Atom("holds", (text,))
+        if self._semantics.entails_everything:
+            self.proofs[None] = self._prove(None)
+            self._add(atom, [])
+            return atom
+        can_clash = self._proof(None, rising).rules and self._semantics.mode == "entail"
+        proved = [(self._proof(goal, rising).atom, True) for goal in goals]
+        if not can_clash or goals == [None]:
+            return self._all(atom, proved)
+        self._add(atom, proved)
+        self._add(atom, [(INCONSISTENT, True)])
+        return atom
+
+    def _proof(self, goal: Goal, rising: bool) -> Proof:
+        if goal not in self.proofs:
+            self.proofs[goal] = self._prove(goal)
+        proof = self.proofs[goal]
+        if not proof.finished:
+            if not rising:
+                raise LimitError(
+                    f"reasoning on {self._text} did not finish in {self._reasoner.timeout:g} s, "
+                    "and what was proved gives no bound under evidence or satisfiability; raise --timeout"
+                )
+            self._lower_bound = True
+        return proof
+
+    def _all(self, name: Atom, literals: Sequence[Signed]) -> Atom:
+        if len(literals) == 1 and literals[0][1]:
+            return literals[0][0]
+        self._add(name, literals)
+        return name
+
+    def _add(self, head: Atom, literals: Sequence[Signed]) -> None:
+        self._rules[Rule(head, *signed(literals), name="query")] = None

@@ -1,0 +1,185 @@
+"""From a goal to the ground rules that derive it: find its module, and hand that to a calculus."""
+
+from __future__ import annotations
+
+import time
+from collections.abc import Iterable, Sequence
+from functools import cached_property
+from typing import NamedTuple
+
+from ontoprob.compiler.errors import InputError, Origin
+from ontoprob.compiler.ir import Atom, Program, Query, Rule
+from ontoprob.compiler.logics.calculus import Calculus, Goal, Premise
+from ontoprob.compiler.logics.dl.guards import Guards
+from ontoprob.compiler.logics.dl.modules import Modules, signature_of
+from ontoprob.compiler.logics.dl.weaken import Weakened, weaken
+from ontoprob.compiler.model import owl
+from ontoprob.compiler.model.manchester import render
+from ontoprob.compiler.model.ontology import Axiom, Ontology
+
+INCONSISTENT = Atom("inconsistent")
+
+_ENTANGLING = frozenset(
+    {"ObjectHasValue", "ObjectOneOf", "owl:topObjectProperty", "owl:topDataProperty", "HasKey", "DLSafeRule"}
+)
+"""The constructs through which an individual can bear on one that it has no link to."""
+
+
+class Route(NamedTuple):
+    """A goal with its module, and the calculus that gets them."""
+
+    calculus: Calculus
+    premises: list[Premise]
+    goal: Goal
+    """As the calculus takes it."""
+    head: Atom
+    complete: bool
+    """False if something that the calculi do not take could matter."""
+    lost: tuple[str, ...] = ()
+    """The constructs of the goal itself that the calculi do not take."""
+
+
+class Proof(NamedTuple):
+    """Rules that derive `atom` from guards in the consistent worlds that entail a goal."""
+
+    atom: Atom
+    rules: list[Rule]
+    finished: bool
+    complete: bool
+    warnings: tuple[str, ...] = ()
+
+
+class Reasoner:
+    def __init__(
+        self, ontology: Ontology, guards: Guards, calculi: Sequence[Calculus], timeout: float
+    ) -> None:
+        self.ontology = ontology
+        self.guards = guards
+        self.calculi = calculi
+        self.timeout = timeout
+        statements = [axiom.statement for axiom in ontology.axioms]
+        self.modules = Modules(statements)
+        self.weakened: dict[int, Weakened] = {}
+        """By position, the axioms that the calculi do not take as they are."""
+        for number, statement in enumerate(statements):
+            if not (type(statement) is owl.SubClassOf and type(statement.sub) is type(statement.sup) is str):
+                weakened = weaken(statement)
+                if weakened.lost or len(weakened.statements) != 1 or weakened.statements[0] is not statement:
+                    self.weakened[number] = weakened
+        self.lost = {number: weakened.lost for number, weakened in self.weakened.items() if weakened.lost}
+        """By position, the axioms that are not kept in full, with the constructs at fault."""
+
+    def premises(self, module: Iterable[int]) -> list[Premise]:
+        found = []
+        for number in module:
+            axiom, guard = self.ontology.axioms[number], self.guards.of(number)
+            if number in self.weakened:
+                found += [Premise(statement, guard, axiom) for statement in self.weakened[number].statements]
+            else:
+                found.append(Premise(axiom.statement, guard, axiom))
+        return found
+
+    def route(self, goal: Goal) -> Route:
+        """The goal None, inconsistency, has the head INCONSISTENT."""
+        if goal is None:
+            module = self.modules.star((), self._abox_module, self.modules.individuals)
+            premises = self.premises(module)
+            return Route(self._calculus(premises, None), premises, None, INCONSISTENT, self.is_exact(module))
+        text = render(goal, self.ontology.vocabulary.short)
+        taken, extra, lost = _restate(goal, text)
+        seed = signature_of(goal)
+        module = self.modules.bottom(seed)
+        premises = self.premises(module) + extra
+        calculus = self.calculi[0]
+        # The smaller module costs more to find, and completion gains little from it.
+        if not (self.is_exact(module) and calculus.accepts(premises, taken)):
+            module = self.modules.star(seed, module)
+            premises = self.premises(module) + extra
+            calculus = self._calculus(premises, taken)
+        complete = not lost and self.is_exact(module) and not self.is_entangled(seed)
+        return Route(calculus, premises, taken, Atom("entailed", (text,)), complete, lost)
+
+    def derive(self, route: Route) -> Proof:
+        deadline = time.monotonic() + self.timeout
+        derivation = route.calculus.derive(route.premises, route.goal, route.head, deadline)
+        warnings = [
+            f"the query uses {construct}, which is not supported in full: entailments may be missing"
+            for construct in route.lost
+        ]
+        if derivation.partly_used:
+            axiom = derivation.partly_used[0].axiom
+            warnings.append(
+                f"{axiom.origin}: {axiom} is not supported in full together with the axioms around it: "
+                "entailments may be missing"
+            )
+        complete = route.complete and not derivation.partly_used
+        return Proof(route.head, derivation.rules, derivation.finished, complete, tuple(warnings))
+
+    def prove(self, goal: Goal) -> Proof:
+        return self.inconsistency if goal is None else self.derive(self.route(goal))
+
+    @cached_property
+    def inconsistency(self) -> Proof:
+        """Derived once for all queries. It has no rules if nothing can clash."""
+        route = self.route(None)
+        return self.derive(route) if route.premises else Proof(INCONSISTENT, [], True, route.complete)
+
+    def program(self, rules: Sequence[Rule], queries: Sequence[Query] = ()) -> Program:
+        """The rules, with the guards, coins and part of the network that they and the queries need."""
+        used = [atom for rule in rules for atom in (rule.body + rule.negated if rule.negated else rule.body)]
+        used += [atom for query in queries for atom in (query.target, query.evidence) if atom]
+        support = self.guards.support(used)
+        return Program((*support.network, *support.coins), (*support.rules, *rules), tuple(queries))
+
+    def is_exact(self, module: Iterable[int]) -> bool:
+        """Whether the calculi get all that a module says, and no import could add to it."""
+        return not self.ontology.ignored_imports and (not self.lost or self.lost.keys().isdisjoint(module))
+
+    def is_entangled(self, seed: Sequence[str]) -> bool:
+        """Whether a lost construct lets individuals outside the seed's module bear on the seed."""
+        if not self._has_entangled_abox:
+            return False
+        individuals = self.modules.individuals
+        module = self.modules.bottom([*seed, *individuals])
+        return not self.is_exact(self.modules.star(seed, module, individuals))
+
+    @cached_property
+    def _abox_module(self) -> list[int]:
+        return self.modules.bottom(self.modules.individuals)
+
+    @cached_property
+    def _has_entangled_abox(self) -> bool:
+        entangling = {number for number, lost in self.lost.items() if not _ENTANGLING.isdisjoint(lost)}
+        return bool(entangling) and not entangling.isdisjoint(self._abox_module)
+
+    def _calculus(self, premises: Sequence[Premise], goal: Goal) -> Calculus:
+        """The first that accepts. The last takes whatever is left, and says what it could not use."""
+        *others, last = self.calculi
+        return next((calculus for calculus in others if calculus.accepts(premises, goal)), last)
+
+
+def _restate(
+    goal: owl.SubClassOf | owl.ClassAssertion | owl.PropertyAssertion, text: str
+) -> tuple[Goal, list[Premise], tuple[str, ...]]:
+    """A goal that the calculi take and that implies this one, the premises that it needs, and what is lost.
+
+    With fresh names, C ⊑ D follows from L ⊑ R under L ⊑ C and D ⊑ R, and those two can be weakened.
+    """
+    if weaken(goal) == ((goal,), ()):
+        return goal, [], ()
+    left, right = f"(the left of {text})", f"(the right of {text})"
+    restated: Goal
+    match goal:
+        case owl.SubClassOf(sub, sup):
+            restated = owl.SubClassOf(left, right)
+            definitions = [owl.SubClassOf(left, sub), owl.SubClassOf(sup, right)]
+        case owl.ClassAssertion(concept, individual):
+            restated, definitions = owl.ClassAssertion(right, individual), [owl.SubClassOf(concept, right)]
+        case _:
+            raise InputError(
+                f"cannot ask for {text}: the property is built in; ask about one of the ontology's"
+            )
+    axiom = Axiom(goal, Origin("query"), "query")
+    parts = [weaken(definition) for definition in definitions]
+    premises = [Premise(statement, None, axiom) for part in parts for statement in part.statements]
+    return restated, premises, tuple(dict.fromkeys(construct for part in parts for construct in part.lost))
