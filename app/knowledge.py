@@ -12,7 +12,7 @@ from typing import TYPE_CHECKING, Self, Unpack, cast, overload
 from ontoprob.batches import Workers, answer_all
 from ontoprob.compiler.errors import InputError
 from ontoprob.compiler.logics.base import Logic
-from ontoprob.compiler.model.source import QueryText, SourceText, source_name
+from ontoprob.compiler.model.source import QueryText, SourceText
 from ontoprob.compiler.reports import Table
 from ontoprob.inputs import Input, Inputs, Queries, default_logic, gather_queries, read_inputs
 from ontoprob.options import (
@@ -42,6 +42,7 @@ if TYPE_CHECKING:
     from concurrent.futures import Executor
 
     from ontoprob.compiler.logics.bayesowl import BayesOwlLogic
+    from ontoprob.compiler.logics.bko import BkoLogic
     from ontoprob.compiler.logics.dl import DescriptionLogic
 
 
@@ -61,6 +62,10 @@ class KnowledgeBase:
         self._options = options
         self._engine = Engine(settings_of(options))
         self._logic = build_logic(inputs, options, self._engine)
+        if self.logic == "bko":
+            # A file of fused rules has its own scheme and weights; results record those in force.
+            fused = cast("BkoLogic", self._logic)
+            self._options = options | {"fusion": fused.fusion, "weight": fused.weights}
 
     @property
     def logic(self) -> LogicName:
@@ -69,8 +74,7 @@ class KnowledgeBase:
     @property
     def sources(self) -> tuple[str, ...]:
         """The names that `trust` and `weight` take."""
-        rule_sources = (source_name(file.path) for file in self._inputs.rule_files)
-        return tuple(dict.fromkeys([*self._inputs.ontology.sources, *rule_sources]))
+        return tuple(self._options.get("weight") or dict.fromkeys(self._inputs.ontology.sources))
 
     @property
     def warnings(self) -> tuple[str, ...]:
@@ -133,7 +137,17 @@ class KnowledgeBase:
 
     def explain(self, query: str, output: FilePath | None = None, *, top: int = 3) -> Explanation:
         """Why the answer is what it is. `output` takes the graph (.svg, .dot) or everything (.json, .txt)."""
-        return self._explain(QueryText(query), output, top)
+        check_number("top", top)
+        writers = {".svg": Explanation.to_svg, ".dot": Explanation.to_dot, ".json": Explanation.to_json}
+        suffix = self._format_of(output, [*writers, ".txt"])
+        [[result]] = answer_all([self._logic.lower(QueryText(query))], self._engine, Workers())
+        account = self._logic.explain(QueryText(query), top)
+        warn(result.warnings)
+        used = self._provenance("explain", {**self._options, "top": top})
+        explanation = Explanation(result, account, self.warnings, used)
+        if output is not None:
+            write_files({Path(output): writers.get(suffix, str)(explanation).rstrip("\n") + "\n"})
+        return explanation
 
     def classify(
         self,
@@ -196,19 +210,6 @@ class KnowledgeBase:
     def __repr__(self) -> str:
         return f"<KnowledgeBase {self.logic}: {', '.join(self.sources)}>"
 
-    def _explain(self, query: QueryText, output: FilePath | None, top: int) -> Explanation:
-        check_number("top", top)
-        writers = {".svg": Explanation.to_svg, ".dot": Explanation.to_dot, ".json": Explanation.to_json}
-        suffix = self._format_of(output, [*writers, ".txt"])
-        [[result]] = answer_all([self._logic.lower(query)], self._engine, Workers())
-        account = self._logic.explain(query, top)
-        warn(result.warnings)
-        used = self._provenance("explain", {**self._options, "top": top})
-        explanation = Explanation(result, account, self.warnings, used)
-        if output is not None:
-            write_files({Path(output): writers.get(suffix, str)(explanation).rstrip("\n") + "\n"})
-        return explanation
-
     def _require(self, command: str, logic: LogicName) -> None:
         if self.logic != logic:
             how = "--constraints FILE" if logic == "bayesowl" else f"--logic {logic}"
@@ -244,3 +245,8 @@ class KnowledgeBase:
 
     def _provenance(self, command: str, used: Mapping[str, object], files: Iterable[SourceText] = ()) -> Json:
         return provenance(command, used, self._hashes(files))
+
+
+def parts_of(knowledge: KnowledgeBase) -> tuple[Logic, Inputs, Options]:
+    """For the workbench and the benchmarks, which look deeper than the public API does."""
+    return knowledge._logic, knowledge._inputs, knowledge._options

@@ -29,7 +29,7 @@ class ReasoningOptions(EvaluationOptions, total=False):
     strict: bool
     trust: Mapping[str, float]
     inconsistency: Literal["entail", "condition", "strict"]
-    fusion: Literal["per-variable", "renormalized", "per-source"]
+    fusion: Literal["per-variable", "renormalized", "per-source"] | None
     weight: Mapping[str, float]
     overlap: Literal["error", "noisy-or"]
 
@@ -59,7 +59,7 @@ _ANNOTATED: Options = {"annotation": (), "confidence": 1.0}
 # An option applies to a logic if it has a default there.
 _DEFAULTS: dict[str, Options] = {
     "dl": {"network": None, "trust": {}, "inconsistency": "entail", **_ANNOTATED, **_COMMON},
-    "bko": {"fusion": "per-variable", "weight": {}, "overlap": "error", **_ANNOTATED, **_COMMON},
+    "bko": {"fusion": None, "weight": {}, "overlap": "error", **_ANNOTATED, **_COMMON},
     "bq": _COMMON,
     "bayesowl": {"constraints": None, **_COMMON},
 }

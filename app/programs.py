@@ -53,7 +53,7 @@ def run(program: FilePath | Compiled, **options: Unpack[EvaluationOptions]) -> R
     else:
         source = read_text(program)
     with Engine(Settings(**settled)) as engine:
-        [answered] = answer_all([read_program(source)], engine, Workers())
+        [answered] = answer_all([read_program(source, max(60.0, settled["timeout"]))], engine, Workers())
     results = Results(answered, source.warnings, provenance("run", settled, {source.path: source.sha256}))
     warn(results.warnings)
     return results

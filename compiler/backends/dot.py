@@ -17,10 +17,8 @@ def write_dot(graph: Graph) -> str:
     for node in graph.nodes:
         look = look_of(node.kind)
         style = "filled,rounded" if look.rounded else "filled"
-        colors = f'fillcolor="{look.fill}", color="{look.stroke}"'
-        lines.append(
-            f'  {names[node.id]} [label={_label(node.label)}, class="{node.kind}", style="{style}", {colors}];'
-        )
+        paint = f'style="{style}", fillcolor="{look.fill}", color="{look.stroke}"'
+        lines.append(f'  {names[node.id]} [label={_label(node.label)}, class="{node.kind}", {paint}];')
     for edge in graph.edges:
         label = f" [label={_label(edge.label)}]" if edge.label else ""
         lines.append(f"  {names[edge.source]} -> {names[edge.target]}{label};")

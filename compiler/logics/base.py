@@ -29,6 +29,10 @@ class Logic(Protocol):
         """What this logic leaves out or doubts, beyond what the readers said."""
         ...
 
+    def validate(self, query: QueryText) -> None:
+        """Raise on bad syntax or names, cheaply: a typo at the end of a batch should not cost the batch."""
+        ...
+
     def lower(self, query: QueryText) -> Program:
         """The ground program of one query. It does not depend on what was asked before."""
         ...

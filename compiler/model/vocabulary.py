@@ -46,6 +46,8 @@ class Vocabulary:
         self.entities: dict[Kind, dict[str, None]] = {kind: {} for kind in KINDS}
         self.labels: dict[str, list[str]] = {}
         self.prefixes: dict[str, list[str]] = {"owl": [OWL]}
+        self.aliases: dict[str, list[str]] = {}
+        """Further local names, each with its IRIs: OBO's `part_of` for BFO:0000050."""
         self.obsolete: set[str] = set()
         self._index: dict[str, list[str]] | None = None
 
@@ -59,6 +61,12 @@ class Vocabulary:
             labels.append(label)
             self._index = None
 
+    def add_alias(self, iri: str, name: str) -> None:
+        iris = self.aliases.setdefault(name, [])
+        if iri not in iris and name != local_name(iri):
+            iris.append(iri)
+            self._index = None
+
     def add_prefix(self, prefix: str, namespace: str) -> None:
         """`prefix` has no colon. Files may disagree on it: a name then tries each namespace."""
         namespaces = self.prefixes.setdefault(prefix, [])
@@ -70,6 +78,7 @@ class Vocabulary:
         other.entities = {kind: dict(iris) for kind, iris in self.entities.items()}
         other.labels = {iri: list(labels) for iri, labels in self.labels.items()}
         other.prefixes = {prefix: list(namespaces) for prefix, namespaces in self.prefixes.items()}
+        other.aliases = {name: list(iris) for name, iris in self.aliases.items()}
         other.obsolete = set(self.obsolete)
         return other
 
@@ -146,7 +155,7 @@ class Vocabulary:
     def _by_spelling(self) -> dict[str, list[str]]:
         """Entities by local name, and by label with a quote mark in front."""
         if self._index is None:
-            index = defaultdict(list)
+            index = defaultdict(list, {name: list(iris) for name, iris in self.aliases.items()})
             for iri in {iri: None for iris in self.entities.values() for iri in iris}:
                 if not iri.startswith("_:"):
                     index[local_name(iri)].append(iri)

@@ -1,0 +1,1 @@
+"""The papers' examples. They ship in the package, for the workbench."""
