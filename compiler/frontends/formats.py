@@ -59,8 +59,9 @@ def detect_format(source: SourceText) -> Format:
         if pattern.match(text, start):
             raise InputError(f"this is not an ontology but looks like {description}", origin)
     raise InputError(
-        f"cannot tell the format from {text[start : start + 40].splitlines()[0]!r}; give OWL (functional syntax, "
-        "OWL/XML, Manchester, RDF/XML, Turtle, N-Triples or JSON-LD), OBO or SSSOM",
+        f"cannot tell the format from {text[start : start + 40].splitlines()[0]!r}; "
+        "give OWL (functional syntax, OWL/XML, Manchester, "
+        "RDF/XML, Turtle, N-Triples or JSON-LD), OBO or SSSOM",
         origin,
     )
 

@@ -116,7 +116,8 @@ class _Loader:
                 document.collector.close()
         self._ontology.axioms = [axiom for document in self._documents for axiom in document.axioms]
         self._ontology.warnings += [
-            f"--annotation {name} matches no annotation in the files; give its IRI, prefixed name or local name"
+            f"--annotation {name} matches no annotation in the files; "
+            "give its IRI, prefixed name or local name"
             for name in self._shared.annotations
             if name not in self._shared.matched_annotations
         ]
@@ -163,7 +164,8 @@ class _Loader:
             return True
         else:
             self._ontology.warnings.append(
-                f"{source.path} has the same content as {earlier}; as they are two sources, each probability counts twice"
+                f"{source.path} has the same content as {earlier}; "
+                "as they are two sources, each probability counts twice"
             )
         return False
 

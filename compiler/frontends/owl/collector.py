@@ -4,7 +4,6 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Hashable, Sequence
-from dataclasses import dataclass
 from typing import Protocol
 
 from ontoprob.compiler.errors import InputError, Origin
@@ -25,6 +24,7 @@ from ontoprob.compiler.frontends.owl.terms import (
     structure,
 )
 from ontoprob.compiler.frontends.owl.translate import MalformedError, Translator
+from ontoprob.compiler.frontends.tally import Tally
 from ontoprob.compiler.model import owl
 from ontoprob.compiler.model.ontology import Axiom, Condition, Header, Ontology
 from ontoprob.compiler.model.vocabulary import local_name
@@ -69,12 +69,6 @@ _OTHER_DATATYPES = frozenset(
 )
 
 
-@dataclass(slots=True)
-class _Tally:
-    line: int
-    count: int = 0
-
-
 class Collector:
     def __init__(self, shared: Shared, path: str, source: str) -> None:
         self.shared = shared
@@ -87,11 +81,11 @@ class Collector:
         self._imports: list[tuple[str, Origin]] = []
         self._is_uncertainty: dict[str, bool] = {}
         self._conditions: dict[Term, Condition] = {}
-        # By `structure`: the certain axioms, the line of each uncertain one, and those with their annotations.
+        # By `structure`: certain axioms, the lines of uncertain ones, and these with their annotations.
         self._certain: set[Hashable] = set()
         self.uncertain: dict[Hashable, int] = {}
         self._annotated: set[tuple[Hashable, Hashable]] = set()
-        self._tallies: dict[str, _Tally] = {}
+        self._tally = Tally(path)
 
     @property
     def header(self) -> Header:
@@ -105,7 +99,7 @@ class Collector:
 
     def warn(self, message: str, line: int) -> None:
         """Equal messages make one warning, with their count and the first line."""
-        self._tallies.setdefault(message, _Tally(line)).count += 1
+        self._tally.add(message, line)
 
     def declare(self, keyword: str, iri: str) -> None:
         """`keyword` is a key of ENTITY_KINDS."""
@@ -163,9 +157,7 @@ class Collector:
                     "remove the plain copy if that is not meant",
                     line,
                 )
-        for message, tally in self._tallies.items():
-            times = f" ({tally.count:,} times in this file)" if tally.count > 1 else ""
-            self.shared.ontology.warnings.append(f"{Origin(self.path, tally.line)}: {message}{times}")
+        self.shared.ontology.warnings.extend(self._tally)
         for table in (self._certain, self.uncertain, self._annotated):
             table.clear()
 

@@ -32,7 +32,7 @@ def root_element(text: str) -> tuple[str, str] | None:
 
 
 def without_declaration(text: str) -> str:
-    """The text is decoded already, so the encoding that it declares no longer holds. Lines keep their numbers."""
+    """The text is decoded already, so its declared encoding no longer holds. Lines keep their numbers."""
     declaration = _DECLARATION.match(text)
     return "\n" * declaration[0].count("\n") + text[declaration.end() :] if declaration else text
 
@@ -91,7 +91,8 @@ class XmlParser:
         self, _context: str, _base: str | None, system_id: str | None, _public: object
     ) -> int:
         raise InputError(
-            f"the external entity {system_id} is not read, as nothing is ever fetched; put its text in the file",
+            f"the external entity {system_id} is not read, as nothing is ever fetched; "
+            "put its text in the file",
             self.origin,
         )
 
@@ -100,7 +101,7 @@ class XmlParser:
         return 1
 
     def _check_references(self, text: str) -> None:
-        """Expat passes over an unknown entity when an external DTD might declare it, which would change IRIs."""
+        """Expat skips an unknown entity if an external DTD might declare it, which would change IRIs."""
         for reference in _REFERENCE.finditer(text):
             if reference[1] not in self._entities:
                 raise InputError(

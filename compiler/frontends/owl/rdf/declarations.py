@@ -162,7 +162,7 @@ class Declarations:
                 imports.append((value, line))
             elif predicate == OWL + "versionIRI":
                 self._collector.name_ontology(value)
-        # OWL 1 files give the type of an ontology that they import. Only if they say more is it in this graph.
+        # OWL 1 files give the type of what they import. It is in this graph only if they say more.
         stubs = {iri for iri, _ in imports if iri in self.ontologies}
         if stubs:
             stubs -= {subject for subject, predicate, _ in self._graph.statements if predicate != TYPE}

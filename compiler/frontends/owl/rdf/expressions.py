@@ -59,7 +59,8 @@ class Expressions:
         self._visits_left -= 1
         if self._visits_left < 0:
             raise LimitError(
-                "expressions share blank nodes so often that they are too large to write out; name the shared parts",
+                "expressions share blank nodes so often that they are too large to write out; "
+                "name the shared parts",
                 self._origin(name),
             )
         return self._graph.parts[name]

@@ -200,8 +200,8 @@ class RdfDocument:
         for key, line in self._unasserted.items():
             if key not in self._copied:
                 self._collector.warn(
-                    "an axiom with a probability is reified, but its own triple is missing; it is read all the same, "
-                    "so check that it names the axiom that you mean",
+                    "an axiom with a probability is reified, but its own triple is missing; "
+                    "it is read all the same, so check that it names the axiom that you mean",
                     line,
                 )
         for name, parts in self._graph.parts.items():
