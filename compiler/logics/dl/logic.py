@@ -141,5 +141,6 @@ class DescriptionLogic:
         except InputError as error:
             name, message = setting.literal.variable, error.message
             if self.vocabulary.candidates(name, "class"):
-                message = f"{name} is a class, not a context variable; write C SubClassOf D, a Type C or satisfiable C"
+                forms = "C SubClassOf D, a Type C or satisfiable C"
+                message = f"{name} is a class, not a context variable; write {forms}"
             raise query.error(message, setting.origin.column) from None

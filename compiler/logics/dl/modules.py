@@ -74,18 +74,30 @@ class Modules:
         return list(found)
 
     def names(self, number: int) -> tuple[str, ...]:
-        """What an axiom brings into the signature of a module."""
+        """The signature of an axiom."""
         names = self._names.get(number)
         if names is None:
             names = self._names[number] = _names(self._statements[number])
         return names
+
+    def _new_names(self, number: int) -> Sequence[str]:
+        """What an axiom brings to a ⊥-module. Disjointness is an axiom for each pair of its members, and
+        the named members of the pairs that matter are in the signature already.
+        """
+        statement = self._statements[number]
+        if type(statement) is not owl.DisjointClasses:
+            return self.names(number)
+        return [
+            name for part in statement.operands if not isinstance(part, str) for name in signature_of(part)
+        ]
 
     def _extract(self, watches: _Watches, seed: Iterable[str]) -> list[int]:
         signature: set[str] = set()
         module = set(watches.always)
         waiting: dict[str, dict[int, None]] = defaultdict(dict)
         local = Locality(signature, waiting, top=watches.top).local
-        pending = [*seed, *(name for number in watches.always for name in self.names(number))]
+        names = self.names if watches.top else self._new_names
+        pending = [*seed, *(name for number in watches.always for name in names(number))]
         while pending:
             name = pending.pop()
             if name in signature:
@@ -99,7 +111,7 @@ class Modules:
                 watch = None if plain and _is_simple(statement) else local(statement)
                 if watch is None:
                     module.add(number)
-                    pending += self.names(number)
+                    pending += names(number)
                 for other in watch or ():
                     waiting[other][number] = None
         return sorted(module)
@@ -129,9 +141,4 @@ def _names(statement: owl.Statement) -> tuple[str, ...]:
             return concept, individual
         case owl.PropertyAssertion(str(role), subject, target):
             return role, subject, target
-        case owl.DisjointClasses(operands):
-            # It is an axiom for each pair. The named members of the pairs that matter are in already.
-            return tuple(
-                name for part in operands if not isinstance(part, str) for name in signature_of(part)
-            )
     return tuple(signature_of(statement))
