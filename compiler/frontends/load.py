@@ -6,7 +6,7 @@ import gc
 import os
 import re
 import sys
-from collections.abc import Sequence
+from collections.abc import Hashable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -19,6 +19,7 @@ from ontoprob.compiler.frontends.owl.terms import file_iri
 from ontoprob.compiler.frontends.sssom import read_sssom
 from ontoprob.compiler.frontends.text import read_text
 from ontoprob.compiler.model.ontology import Axiom, Header, Ontology
+from ontoprob.compiler.model.owl import entities
 from ontoprob.compiler.model.source import SourceText, source_name
 from ontoprob.compiler.model.vocabulary import local_name
 
@@ -67,8 +68,7 @@ class _Loader:
         self._shared = Shared(self._ontology, annotations)
         self._confidence = confidence
         self._documents: list[_Document] = []
-        self._texts: dict[str, str] = {}
-        """The path of each file read, by its text."""
+        self._contents: set[tuple[str, str]] = set()
         self._paths: set[str] = set()
         self._objects: list[Any] = []
         self._importable: set[str] = set()
@@ -115,6 +115,7 @@ class _Loader:
             if document.collector:
                 document.collector.close()
         self._ontology.axioms = [axiom for document in self._documents for axiom in document.axioms]
+        self._ontology.warnings += _copies([document.axioms for document in self._documents])
         self._ontology.warnings += [
             f"--annotation {name} matches no annotation in the files; "
             "give its IRI, prefixed name or local name"
@@ -157,16 +158,10 @@ class _Loader:
             if os.path.realpath(source.path) in self._paths:
                 return True
             self._paths.add(os.path.realpath(source.path))
-        earlier = self._texts.get(source.text)
-        if earlier is None:
-            self._texts[source.text] = source.path
-        elif source_name(earlier) == source_name(source.path):
+        content = source_name(source.path), source.text
+        if content in self._contents:
             return True
-        else:
-            self._ontology.warnings.append(
-                f"{source.path} has the same content as {earlier}; "
-                "as they are two sources, each probability counts twice"
-            )
+        self._contents.add(content)
         return False
 
     def _read_obo(self, source: SourceText) -> Header:
@@ -238,3 +233,24 @@ class _Loader:
             self._ontology.warnings.append(
                 f"{origin}: the import <{iri}> is left out{detail}, so answers may be incomplete"
             )
+
+
+def _copies(files: list[list[Axiom]]) -> Iterator[str]:
+    """Warn of a file with the same coins as an earlier one, such as one ontology in two syntaxes."""
+    by_numbers: dict[Hashable, list[list[Axiom]]] = {}
+    for axioms in files if len(files) > 1 else ():
+        coins = [axiom for axiom in axioms if any(isinstance(c, float) and c < 1 for c in axiom.conditions)]
+        alike = by_numbers.setdefault(frozenset(frozenset(axiom.conditions) for axiom in coins), [])
+        if coins and (
+            earlier := next((other for other in alike if _outline(other) == _outline(coins)), None)
+        ):
+            yield (
+                f"{coins[0].origin.file} repeats the uncertain axioms of {earlier[0].origin.file}, so each "
+                "probability counts twice; if they are one ontology, give only one of them"
+            )
+        alike.append(coins)
+
+
+def _outline(axioms: list[Axiom]) -> set[Hashable]:
+    """Enough to know axioms again in another syntax, which may order their parts otherwise."""
+    return {(frozenset(entities(axiom.statement)), frozenset(axiom.conditions)) for axiom in axioms}

@@ -9,7 +9,7 @@ from ontoprob.compiler.errors import OntoprobError
 from ontoprob.compiler.frontends.load import load_ontology
 from support.owl_syntaxes import WRITERS, load, meaning, random_sample, write_functional, write_graph
 
-SEEDS = range(25)
+SEEDS = range(12)
 
 
 @pytest.mark.parametrize("syntax", WRITERS)

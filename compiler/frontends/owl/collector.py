@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import itertools
 from collections.abc import Hashable, Sequence
-from typing import Protocol
+from typing import NamedTuple, Protocol
 
 from ontoprob.compiler.errors import InputError, Origin
 from ontoprob.compiler.frontends.annotations import (
@@ -36,6 +36,13 @@ DEPRECATED = owl.OWL + "deprecated"
 _NEED_TWO = frozenset(
     {"EquivalentClasses", "EquivalentObjectProperties", "SameIndividual", "DifferentIndividuals"}
 )
+
+
+class _Reading(NamedTuple):
+    """What the annotations of an axiom come to."""
+
+    conditions: tuple[Condition, ...] = ()
+    key: Hashable = None
 
 
 class Pending(Protocol):
@@ -80,11 +87,11 @@ class Collector:
         self._iris: list[str] = []
         self._imports: list[tuple[str, Origin]] = []
         self._is_uncertainty: dict[str, bool] = {}
-        self._conditions: dict[Term, Condition] = {}
+        self._readings: dict[tuple[Term, ...], _Reading] = {}
         # By `structure`: certain axioms, the lines of uncertain ones, and these with their annotations.
         self._certain: set[Hashable] = set()
         self.uncertain: dict[Hashable, int] = {}
-        self._annotated: set[tuple[Hashable, Hashable]] = set()
+        self._annotated: set[Hashable] = set()
         self._tally = Tally(path)
 
     @property
@@ -165,44 +172,55 @@ class Collector:
         """Take a logical axiom. Raises MalformedError if it is not OWL."""
         origin = Origin(self.path, line)
         statement = self._translator.statement(item)
-        conditions = self._read_conditions(annotations, origin) if annotations else ()
+        conditions, annotations_key = self._read(annotations, origin) if annotations else ((), None)
         if len(item.args) == 1 and item.name in _NEED_TWO:
             self.warn(f"{item.name} with a single operand says nothing, and is left out", line)
             return
         # An ontology is a set of axioms, each with a set of annotations: a repeat is not a second coin.
         key = structure(item)
-        known = len(self._certain) + len(self._annotated)
         if conditions:
             self.uncertain.setdefault(key, line)
-            self._annotated.add((key, frozenset(map(structure, annotations))))
+            seen, key = self._annotated, (key, annotations_key)
         else:
-            self._certain.add(key)
-        if len(self._certain) + len(self._annotated) > known:
+            seen = self._certain
+        size = len(seen)
+        seen.add(key)
+        if len(seen) > size:
             self.axioms.append(Axiom(statement, origin, self._source, conditions))
         elif any(isinstance(condition, float) for condition in conditions):
             self.warn("an axiom is repeated with the same annotations, and counts once", line)
 
-    def _read_conditions(self, annotations: list[Node], origin: Origin) -> tuple[Condition, ...]:
+    def _read(self, annotations: list[Node], origin: Origin) -> _Reading:
+        """Most axioms have one annotation, and share it with many others."""
+        args = annotations[0].args
+        if len(annotations) > 1 or len(args) != 2 or type(args[0]) is not str or type(args[1]) is not Literal:
+            return self._read_afresh(annotations, origin)
+        reading = self._readings.get(tuple(args))
+        if reading is None:
+            reading = self._read_afresh(annotations, origin)
+            if reading.conditions:
+                self._readings[tuple(args)] = reading
+        return reading
+
+    def _read_afresh(self, annotations: list[Node], origin: Origin) -> _Reading:
         conditions: dict[Hashable, Condition] = {}
         for annotation in annotations:
             property_iri, value = self._read_annotation(annotation, origin.line)
             if self.is_uncertainty(property_iri):
-                conditions[property_iri, value] = self._condition(value, origin)
+                if isinstance(value, str):
+                    raise InputError(
+                        "this probability is an IRI or a blank node; write it as a literal", origin
+                    )
+                conditions[property_iri, value] = parse_condition(value.value, origin)
             elif isinstance(value, Literal) and looks_like_probability(property_iri, value.value):
                 self.warn(
                     f"the annotation <{property_iri}> looks like a probability but is not read as one; "
                     f"if it is one, add --annotation {local_name(property_iri)}",
                     origin.line,
                 )
-        return tuple(conditions.values())
-
-    def _condition(self, value: str | Literal, origin: Origin) -> Condition:
-        if isinstance(value, str):
-            raise InputError("this probability is an IRI or a blank node; write it as a literal", origin)
-        condition = self._conditions.get(value)
-        if condition is None:
-            condition = self._conditions[value] = parse_condition(value.value, origin)
-        return condition
+        return _Reading(
+            tuple(conditions.values()), frozenset(map(structure, annotations)) if conditions else None
+        )
 
     def _read_annotation(self, annotation: Node, line: int) -> tuple[str, str | Literal]:
         args = annotation.args

@@ -29,17 +29,20 @@ _SKIP = r"\s*+(?:\#[^\n]*+\s*+)*+"
 _NAME = r'<[^<>\n]*+>|[^\s()<>"\#]++(?:\#[^\s()<>"]++)?'
 _STRING = r'"((?:[^"\\]++|\\.)*+)"'
 _LITERAL = re.compile(rf"{_STRING}(?:\s*\^\^\s*({_NAME})|\s*@([A-Za-z0-9_-]+))?", re.DOTALL)
+# The same few annotations come again and again, so a plain one is a single token, which is read once.
+_ANNOTATION = r'Annotation\((<[^<>\n]*+>|[^\s()<>"\#]++)[ ]("[^"]*+"(?<!\\")(?:\^\^[\w:]++)?)\)'
 _TOKEN = re.compile(
     rf"""{_SKIP}(?:
-        (\))
-      | ([A-Za-z]*+){_SKIP}\(
-      | ({_NAME}|"(?:[^"\\]++|\\.)*+"(?:\s*\^\^\s*(?:{_NAME})|\s*@[A-Za-z0-9_-]+)?)
-      | (.)
-      | (\Z)
+        (?P<close>\))
+      | (?P<annotation>{_ANNOTATION})
+      | (?P<open>[A-Za-z]*+){_SKIP}\(
+      | (?P<leaf>{_NAME}|"(?:[^"\\]++|\\.)*+"(?:\s*\^\^\s*(?:{_NAME})|\s*@[A-Za-z0-9_-]+)?)
+      | (?P<stray>.)
+      | (?P<end>\Z)
     )""",
     re.VERBOSE | re.DOTALL,
 )
-_CLOSE, _OPEN, _LEAF, _STRAY, _END = range(1, 6)
+_CLOSE, _WHOLE, _PROPERTY, _VALUE, _OPEN, _LEAF, _STRAY, _END = range(1, 9)
 _PREFIX = re.compile(rf"{_SKIP}(?:Prefix|Namespace)\s*\(\s*([^\s:=()]*):?\s*=\s*<([^<>\n]*)>\s*\)")
 _START = re.compile(rf"{_SKIP}(?:Ontology{_SKIP}(\())?")
 _FIRST_WORD = re.compile(rf"{_SKIP}([A-Za-z]+){_SKIP}\(")
@@ -91,13 +94,24 @@ class _Reader:
             if kind == _LEAF:
                 leaf = leaves.get(token[_LEAF])
                 if leaf is None:
-                    leaf = leaves[token[_LEAF]] = self._leaf(token)
+                    leaf = leaves[token[_LEAF]] = self._leaf(token[_LEAF], token)
                 if outer:
                     args.append(leaf)
                 elif isinstance(leaf, str) and not counted and len(self._collector.header.iris) < 2:
                     self._collector.name_ontology(leaf)
                 else:
                     raise self._error("expected an axiom, such as SubClassOf(...)", _start(token))
+            elif kind == _WHOLE:
+                annotation = leaves.get(token[_WHOLE])
+                if annotation is None:
+                    parts = [self._leaf(token[_PROPERTY], token), self._leaf(token[_VALUE], token)]
+                    annotation = leaves[token[_WHOLE]] = Node("Annotation", parts)
+                if outer:
+                    args.append(annotation)
+                else:
+                    line, counted = line + text.count("\n", counted, token.start(_WHOLE)), token.start(_WHOLE)
+                    assert isinstance(annotation, Node)
+                    add(annotation, line)
             elif kind == _OPEN:
                 name = _KEYWORDS.get(token[_OPEN])
                 if name is None:
@@ -128,8 +142,7 @@ class _Reader:
             "Ontology( is never closed: a ')' is missing, or the file is cut short", len(text.rstrip())
         )
 
-    def _leaf(self, token: re.Match[str]) -> Term:
-        spelled = token[_LEAF]
+    def _leaf(self, spelled: str, token: re.Match[str]) -> Term:
         if quoted := _LITERAL.fullmatch(spelled):
             datatype = self._iri(quoted[2], token) if quoted[2] else ""
             return literal(unescape(quoted[1]), datatype, quoted[3] or "")
@@ -140,7 +153,7 @@ class _Reader:
             return sys.intern(standard_iri(name[1:-1].strip()))
         prefix, colon, local = name.partition(":")
         if colon and prefix in self._prefixes:
-            return sys.intern(standard_iri(self._prefixes[prefix] + re.sub(r"\\(\W)", r"\1", local)))
+            return sys.intern(standard_iri(self._prefixes[prefix] + local.replace("\\", "")))
         if colon and prefix == "_":
             return name
         if colon and not prefix and (iris := self._collector.header.iris):

@@ -7,7 +7,7 @@ import re
 from collections.abc import Hashable
 from dataclasses import dataclass
 from pathlib import Path
-from typing import NamedTuple, TypeAlias
+from typing import Any, NamedTuple, TypeAlias
 
 from ontoprob.compiler.errors import LimitError, Origin
 from ontoprob.compiler.limits import MAX_NESTING
@@ -75,7 +75,9 @@ def structure(term: Term) -> Hashable:
     """A key that is equal for terms that OWL holds to be the same, whatever the order of their operands."""
     if not isinstance(term, Node):
         return term
-    parts = [arg if type(arg) is str else structure(arg) for arg in term.args]
+    parts: list[Any] = term.args
+    if Node in map(type, parts):
+        parts = list(map(structure, parts))
     if term.name in _UNORDERED:
         return term.name, frozenset(parts)
     return term.name, *parts

@@ -173,9 +173,8 @@ class Axioms:
         if kind is None and (declarations.is_schema(subject) or declarations.is_schema(value)):
             if predicate.startswith(_ANNOTATION_VOCABULARIES):
                 return None
-            raise UnmappedError(
-                f"the undeclared property {show(predicate)} on a class, a property or an ontology"
-            )
+            if declarations.is_schema(subject):
+                raise UnmappedError(f"the undeclared property {show(predicate)} on a class or a property")
         return Node("ObjectPropertyAssertion", [predicate, subject, value])
 
 

@@ -12,6 +12,7 @@ SWRL = "http://www.w3.org/2003/11/swrl#"
 RESERVED = (OWL, RDF, RDFS, SWRL)
 TYPE = RDF + "type"
 FIRST, REST, NIL = RDF + "first", RDF + "rest", RDF + "nil"
+AXIOM = OWL + "Axiom"
 ANNOTATED = (OWL + "annotatedSource", OWL + "annotatedProperty", OWL + "annotatedTarget")
 REIFIED = (RDF + "subject", RDF + "predicate", RDF + "object")
 
@@ -41,9 +42,7 @@ _PARTS = (
 # With a named subject, these are axioms.
 _PARTS_OF_BLANK = _PARTS | in_namespace(OWL, "intersectionOf unionOf complementOf oneOf inverseOf")
 # Types that add nothing to what a node's parts say.
-_IMPLIED_TYPES = frozenset(
-    {OWL + "Restriction", OWL + "Axiom", RDF + "List", RDF + "Statement", SWRL + "AtomList"}
-)
+_IMPLIED_TYPES = frozenset({OWL + "Restriction", RDF + "List", RDF + "Statement", SWRL + "AtomList"})
 _IMPLIED_OF_BLANK = _IMPLIED_TYPES | {OWL + "Class"}
 
 
@@ -72,6 +71,11 @@ class Graph:
                     lines.setdefault(subject, line)
                 if parts.setdefault(predicate, value) != value:
                     self.conflicts[subject] = predicate
+            elif predicate == TYPE and value == AXIOM:
+                # Kept as a part, so that a reification is known for one even if it has no other.
+                last, parts = subject, all_parts.setdefault(subject, {})
+                lines.setdefault(subject, line)
+                parts[AXIOM] = AXIOM
             elif predicate != TYPE or value not in (
                 _IMPLIED_OF_BLANK if subject[:2] == "_:" else _IMPLIED_TYPES
             ):

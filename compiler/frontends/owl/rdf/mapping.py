@@ -9,13 +9,22 @@ from ontoprob.compiler.frontends.owl.collector import Collector
 from ontoprob.compiler.frontends.owl.rdf.axioms import AXIOM_TYPES, Axioms, UnmappedError
 from ontoprob.compiler.frontends.owl.rdf.declarations import Declarations
 from ontoprob.compiler.frontends.owl.rdf.expressions import BOOLEANS, ON_PROPERTY, Expressions
-from ontoprob.compiler.frontends.owl.rdf.graph import ANNOTATED, FIRST, REIFIED, RESERVED, TYPE, Graph, Triple
+from ontoprob.compiler.frontends.owl.rdf.graph import (
+    ANNOTATED,
+    AXIOM,
+    FIRST,
+    REIFIED,
+    RESERVED,
+    TYPE,
+    Graph,
+    Triple,
+)
 from ontoprob.compiler.frontends.owl.terms import Literal, Node, show, structure
 from ontoprob.compiler.frontends.owl.translate import MalformedError
 from ontoprob.compiler.model.owl import OWL, Entity
 
 _DEPRECATED_TYPES = (OWL + "DeprecatedClass", OWL + "DeprecatedProperty")
-_REIFYING = frozenset((*ANNOTATED, *REIFIED))
+_REIFYING = frozenset((*ANNOTATED, AXIOM))
 _DEFINING = (ON_PROPERTY, OWL + "onDatatype")
 
 
@@ -55,7 +64,7 @@ class RdfDocument:
         graph = self._graph
         reifiers = []
         for name, parts in graph.parts.items():
-            if not _REIFYING.isdisjoint(parts):
+            if not _REIFYING.isdisjoint(parts) or all(map(parts.__contains__, REIFIED)):
                 reifiers.append(name)
                 self._annotations[name] = []
             elif not name.startswith("_:"):
