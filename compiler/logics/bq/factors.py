@@ -108,7 +108,7 @@ def joined(network: TwoLevelNetwork, route: Route, query: QueryText, column: int
     members, description = stations[-1].chosen, stations[-1].name
     if not members:
         raise query.error(
-            f"{EMPTY}: no individual of {stations[-1].node} is in {description}; widen the evidence",
+            f"{EMPTY}: no individual of {stations[-1].node} satisfies {description}; widen the evidence",
             column,
         )
     for leg, station in zip(route.legs[::-1], stations[-2::-1], strict=True):

@@ -2,16 +2,19 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Sequence
 
 from ontoprob.compiler.errors import InputError
 from ontoprob.compiler.evaluator import Evaluator
+from ontoprob.compiler.frontends.bq import parse_bq
 from ontoprob.compiler.ir import Choice, Listing, Program, Query, Rule
 from ontoprob.compiler.logics.bq import lowering, survey
 from ontoprob.compiler.logics.bq.explain import explain
 from ontoprob.compiler.logics.bq.omissions import Omissions
 from ontoprob.compiler.logics.bq.plans import NO_INDIVIDUALS, Plan, Planner
 from ontoprob.compiler.logics.bq.structure import TwoLevelNetwork
+from ontoprob.compiler.logics.bq.taxonomy import HighNode
 from ontoprob.compiler.model.network import Network
 from ontoprob.compiler.model.ontology import Ontology
 from ontoprob.compiler.model.source import QueryText
@@ -35,6 +38,17 @@ class BqLogic:
     @property
     def warnings(self) -> Sequence[str]:
         return self._warnings
+
+    def arcs(self) -> list[tuple[str, list[str], list[str]]]:
+        """Each arc's property, and the classes of the high-level nodes that it goes from and to."""
+        classes: dict[HighNode, list[str]] = defaultdict(list)
+        for name, node in self._network.taxonomy.node_of.items():
+            classes[node].append(name)
+        arcs = (arc for own in self._network.arcs.values() for arc in own)
+        return [(arc.property, classes[arc.source], classes[arc.target]) for arc in arcs]
+
+    def validate(self, query: QueryText) -> None:
+        parse_bq(query, self.vocabulary)
 
     def lower(self, query: QueryText) -> Program:
         return self._program(query, self._plan(query))
@@ -103,5 +117,5 @@ def _doubts(network: TwoLevelNetwork) -> Iterator[str]:
         if counts:
             listed = [f"{count} for {network.name(iri)}" for iri, count in list(counts.items())[:5]]
             yield f"{message}: {', '.join(listed)}{', ...' if len(counts) > 5 else ''}"
-    if network.classless:
-        yield f"individuals in no class, which count only in the total: {network.classless}"
+    if classless := network.homes.count(()):
+        yield f"individuals in no class, which count only in the total: {classless}"

@@ -80,7 +80,7 @@ class Planner:
         if given:
             meeting = network.population.select(given.concept, meeting)
             if not meeting:
-                problem = f"{EMPTY}: no individual is in {network.text(given.concept)}"
+                problem = f"{EMPTY}: no individual satisfies {network.text(given.concept)}"
                 raise query.error(f"{problem}; widen the evidence", given.mentions[0][1])
         classes = tuple(iri for item in items for iri, _ in item.mentions)
         entries = network.entries(network.taxonomy.ancestry(classes))

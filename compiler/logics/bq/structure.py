@@ -64,11 +64,10 @@ class TwoLevelNetwork:
         """The arcs of each property."""
         self.stray: dict[str, int] = {}
         """For each property, how many links are on no arc, because an end is in no class."""
-        homes = self.population.homes()
-        self.classless = homes.count(())
+        self.homes = self.population.homes()
         for name in entities["property"]:
             if name not in (owl.TOP_PROPERTY, owl.BOTTOM_PROPERTY):
-                self._add_arcs(name, homes)
+                self._add_arcs(name)
 
     def name(self, iri: str) -> str:
         return self.vocabulary.short(iri)
@@ -93,12 +92,12 @@ class TwoLevelNetwork:
         origin = self.facts.origins.get(name, self.origin)
         return Entry(self.name(name), tuple(map(self.name, parents)), count, among, origin)
 
-    def _add_arcs(self, name: str, homes: Sequence[tuple[int, ...]]) -> None:
+    def _add_arcs(self, name: str) -> None:
         domain, range_ = (self._indexes(self.facts.domains(Link(name, end))) for end in (True, False))
         declared = bool(domain and range_)
         ends = {(source, target) for source in domain for target in range_}
         if not declared:
-            home = homes.__getitem__
+            home = self.homes.__getitem__
             kinds = Counter((home(start), home(end)) for start, end in self.population.pairs(Link(name)))
             for (sources, targets), count in kinds.items():
                 ends.update((source, target) for source in domain or sources for target in range_ or targets)
@@ -123,5 +122,6 @@ def _without_individuals(vocabulary: Vocabulary) -> Vocabulary:
                 {iri: list(vocabulary.labels[iri]) for iri in iris if iri in vocabulary.labels}
             )
     kept.prefixes = {prefix: list(namespaces) for prefix, namespaces in vocabulary.prefixes.items()}
+    kept.aliases = {name: list(iris) for name, iris in vocabulary.aliases.items()}
     kept.obsolete = set(vocabulary.obsolete)
     return kept

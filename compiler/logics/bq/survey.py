@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Collection, Iterable, Iterator, Sequence
+from itertools import product
 
 from ontoprob.compiler.logics.bq.facts import Link
 from ontoprob.compiler.logics.bq.omissions import Omissions
@@ -50,7 +52,7 @@ def report(network: TwoLevelNetwork, omissions: Omissions, strict: bool) -> Repo
         Table(
             "Low-level nodes", ("class", "node", "parents", "instances", "among", "probability"), tuple(low)
         ),
-        Table("Arcs", _ARC_COLUMNS, tuple(_arc_row(network, arc) for arc in arcs)),
+        Table("Arcs", _ARC_COLUMNS, tuple(_arc_rows(network, arcs))),
     )
     return Report(counts, tuple(_findings(network, omissions, strict)), tables)
 
@@ -132,21 +134,20 @@ def _examples(network: TwoLevelNetwork, individuals: Members) -> str:
     return f"{first} and {len(individuals) - 1} more" if len(individuals) > 1 else first
 
 
-def _arc_row(network: TwoLevelNetwork, arc: Arc) -> tuple[Cell, ...]:
-    population = network.population
-    sources, targets = population.within(arc.source), population.within(arc.target)
-    pairs = [
-        pair for pair in population.pairs(Link(arc.property)) if pair[0] in sources and pair[1] in targets
-    ]
-    return (
-        network.name(arc.property),
-        network.node_name(arc.source),
-        network.node_name(arc.target),
-        len(pairs),
-        len({start for start, _ in pairs}),
-        len({end for _, end in pairs}),
-        "domain and range" if arc.declared else "data",
-    )
+def _arc_rows(network: TwoLevelNetwork, arcs: Sequence[Arc]) -> list[tuple[Cell, ...]]:
+    # One pass over each property, which may have thousands of arcs when the taxonomy is flat.
+    links: dict[tuple[str, int, int], list[tuple[int, int]]] = defaultdict(list)
+    for name in dict.fromkeys(arc.property for arc in arcs):
+        for pair in network.population.pairs(Link(name)):
+            for source, target in product(network.homes[pair[0]], network.homes[pair[1]]):
+                links[name, source, target].append(pair)
+    rows: list[tuple[Cell, ...]] = []
+    for arc in arcs:
+        pairs = links[arc.property, arc.source.index, arc.target.index]
+        names = network.name(arc.property), network.node_name(arc.source), network.node_name(arc.target)
+        counts = len(pairs), len({start for start, _ in pairs}), len({end for _, end in pairs})
+        rows.append((*names, *counts, "domain and range" if arc.declared else "data"))
+    return rows
 
 
 def _label(network: TwoLevelNetwork, name: str) -> str:
@@ -161,8 +162,8 @@ def _draw(
     asked: Collection[str | None] = (),
 ) -> Graph:
     rows: dict[HighNode, list[tuple[Cell, ...]]] = {node: [] for node in high}
-    for arc in arcs:
-        rows[arc.source].append(_arc_row(network, arc))
+    for arc, row in zip(arcs, _arc_rows(network, arcs), strict=True):
+        rows[arc.source].append(row)
     nodes = [
         Node(
             _node_id(node),
@@ -174,9 +175,8 @@ def _draw(
     ]
     edges = [Edge(_node_id(arc.source), _node_id(arc.target), network.name(arc.property)) for arc in arcs]
     for name, entry in network.entries(classes).items():
-        nodes.append(
-            Node(name, _label(network, name), "query" if name in asked else "variable", _table(entry))
-        )
+        label = f"{_label(network, name)}: {entry.instances}/{entry.among}"
+        nodes.append(Node(name, label, "query" if name in asked else "variable", _table(entry)))
         above = network.taxonomy.parents[name] or [_node_id(network.taxonomy.node_of[name])]
         edges += [Edge(parent, name) for parent in above]
     return Graph("The two-level network", tuple(nodes), tuple(edges))
