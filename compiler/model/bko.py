@@ -65,6 +65,14 @@ class Cpr:
     """None for what holds whichever source is believed: an anchor, or what a disjoint group implies."""
     number: int = 0
 
+    def is_a(self) -> tuple[str, str] | None:
+        """The subclass and superclass, if this has the form P(?x Type B | ?x Type A)."""
+        if len(self.body) != 1 or self.probability == 0:
+            return None
+        (sub, args), sup = self.body[0], self.head.predicate
+        about_anyone = args == self.head.args and len(args) == 1 and isinstance(args[0], Var)
+        return (sub.iri, sup.iri) if about_anyone and sub.positive and sup.positive else None
+
     def render(self, name: Namer = local_name) -> str:
         return f"P({render_conditional((self.head,), self.body, name)}) = {render_number(self.probability)}"
 

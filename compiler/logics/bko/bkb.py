@@ -26,7 +26,7 @@ class Bkb:
     def __init__(self, fused: Fused, evidence: Sequence[Assertion], asked: Sequence[Assertion] = ()) -> None:
         self.fused = fused
         self.evidence = evidence
-        # Taking all the evidence as given grounds the same rules as taking the anchors, which support the rest.
+        # The anchors support the rest of the evidence, so taking all of it as given grounds the same rules.
         given = [Cpr(state, (), 1.0, EVIDENCE) for state in evidence]
         self.extra_rules = [*given, *fused.implied_for([*evidence, *asked])]
         self.instantiation = Instantiation(fused.live.extended(self.extra_rules))

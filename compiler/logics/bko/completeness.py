@@ -6,7 +6,6 @@ from collections.abc import Iterator, Sequence
 
 from ontoprob.compiler.ir import Var
 from ontoprob.compiler.logics.bko.fused import Fused
-from ontoprob.compiler.logics.bko.index import LiveRules
 from ontoprob.compiler.model.bko import ANYTHING, Assertion, Cpr, Omission, Predicate
 from ontoprob.compiler.passes.graphs import reachable
 

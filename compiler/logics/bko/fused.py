@@ -37,7 +37,7 @@ class Fused:
         return self.shares(list(self.fragments))
 
     def implied_rules(self, predicates: Iterable[Predicate], individuals: Iterable[str]) -> Iterator[Cpr]:
-        """What no source has to say: that everyone is a Thing, and that a class of a group denies the rest."""
+        """What no source need say: everyone is a Thing, and a class of a group denies the rest."""
         x = (Var("x"),)
         for predicate in predicates:
             if predicate == ANYTHING:

@@ -44,11 +44,11 @@ def instance_of(rule: Cpr, binding: dict[Var, Individual]) -> Instance:
     return Instance(rule, rule.head.substitute(binding), body, values)
 
 
-def generic(rule: Cpr) -> Instance:
+def generic(rule: Cpr, letters: str = "XYZ") -> Instance:
     """The rule with its variables renamed X, Y, Z..., so that two rules' consequents can be compared."""
     variables = variables_in([rule.head, *rule.body])
     return instance_of(
-        rule, {old: Var("XYZ"[n] if n < 3 else f"Z{n - 1}") for n, old in enumerate(variables)}
+        rule, {old: Var(letters[n] if n < 3 else f"{letters[2]}{n - 1}") for n, old in enumerate(variables)}
     )
 
 
@@ -151,8 +151,8 @@ class Instantiation:
         self._steps += 1
         if self._steps > limits.MAX_GROUND_RULES:
             raise LimitError(
-                f"instantiation passed {limits.MAX_GROUND_RULES:,} whole or partial rules, the last from this "
-                "one; give it antecedents that fewer individuals meet",
+                f"instantiation passed {limits.MAX_GROUND_RULES:,} whole or partial rules, the last from "
+                "this one; give it antecedents that fewer individuals meet",
                 partial.rule.origin,
             )
         self._agenda.append(partial)

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Literal
 
@@ -26,7 +26,7 @@ from ontoprob.compiler.reports import Account, Graph, Report
 
 
 class BkoLogic:
-    """Ontologies and `.bko` files, fused. Without `fusion`, the scheme is the files', or else per-variable."""
+    """Ontologies and `.bko` files, fused. The scheme defaults to the files', or else per-variable."""
 
     def __init__(
         self,
@@ -74,6 +74,13 @@ class BkoLogic:
             overlaps = [f"{overlaps[0]}; check lists {len(overlaps) - 1:,} more such pairs"]
         return [*self._bko.warnings, *left_out, *overlaps]
 
+    def subclass_rules(self) -> Iterable[tuple[str, str]]:
+        """The subclass and superclass of each rule of the form P(?x Type B | ?x Type A)."""
+        return filter(None, (rule.is_a() for rule in self._fused.rules))
+
+    def validate(self, query: QueryText) -> None:
+        self._question(query)
+
     def lower(self, query: QueryText) -> Program:
         question = self._question(query)
         encoding, warnings = self._encode(question)
@@ -104,10 +111,8 @@ class BkoLogic:
     def check(self, queries: Sequence[QueryText]) -> Report:
         from ontoprob.compiler.logics.bko.check import report
 
-        valid = not any(finding.fault for finding in self._findings)
         questions = [Question(query, self._fused) for query in queries]
-        asked = [(question, self._encode(question)[0]) for question in questions if valid]
-        return report(self._fused, self._findings, asked, self._evaluator)
+        return report(self._fused, self._findings, questions, self._evaluator)
 
     def explain(self, query: QueryText, top: int) -> Account:
         from ontoprob.compiler.logics.bko.explain import account
@@ -119,7 +124,7 @@ class BkoLogic:
         from ontoprob.compiler.logics.bko.picture import draw_bkb
 
         self._require_valid()
-        return draw_bkb(self._fused, [self._question(query) for query in queries])
+        return draw_bkb(self._fused, [Question(query, self._fused) for query in queries])
 
     def network(self) -> Network:
         raise InputError("a BKB is not a Bayesian network; export it as .dot or .svg, or its rules as .bko")

@@ -108,8 +108,9 @@ def _overlaps(relations: Relations, name: Namer) -> Iterator[Finding]:
             pair = [instances[next(members(earlier))], instances[n]]
             yield finding(
                 "invalid",
-                f"uncertain rules for one consequent are not mutually exclusive: {cite(pair, name)}; make "
-                "their antecedents exclude each other, put them in separate files, or pass --overlap noisy-or",
+                f"uncertain rules for one consequent are not mutually exclusive: {cite(pair, name)}; "
+                "make their antecedents exclude each other, put them in separate files, "
+                "or pass --overlap noisy-or",
                 pair,
             )
         elif certain := overlapping[n] & ~uncertain:

@@ -57,7 +57,7 @@ class Variables:
         return one.predicate == other.predicate.negation() or any(number in theirs for number in mine)
 
     def implies(self, one: Assertion, other: Assertion) -> bool:
-        """Whether the states are equal, or the first is a class that is disjoint from what the second denies."""
+        """Whether they are equal, or the first is a class that is disjoint from what the second denies."""
         return one == other or (not other.predicate.positive and self.rival(one, other.negation()))
 
     def rivals_among(self, states: Iterable[Assertion]) -> dict[Assertion, list[Assertion]]:

@@ -1,0 +1,92 @@
+"""What each source adds to an answer, and what only fusion concludes."""
+
+from __future__ import annotations
+
+from collections.abc import Sequence
+from dataclasses import replace
+from typing import NamedTuple
+
+from ontoprob.compiler.errors import InputError
+from ontoprob.compiler.evaluator import Evaluator
+from ontoprob.compiler.logics.bko.bkb import Bkb, derivable
+from ontoprob.compiler.logics.bko.encode import Encoding, by_source
+from ontoprob.compiler.logics.bko.inferences import Search
+from ontoprob.compiler.logics.bko.question import Question
+from ontoprob.compiler.model.bko import render_all
+from ontoprob.compiler.reports import Cell, Table
+
+
+class Contribution(NamedTuple):
+    """Each answer is None where the evidence is then impossible."""
+
+    source: str
+    share: float
+    rules: int
+    """How many of its instances the query can use."""
+    alone: float | None
+    """The answer from this source, unfused."""
+    trusted: float | None
+    """The answer if this source is picked wherever it has a rule that the query can use."""
+    without: float | None
+    """The answer if its rules never fire, while the source nodes stay as they are."""
+    sampled: bool
+
+
+def contributions(question: Question, encoding: Encoding, evaluator: Evaluator) -> list[Contribution]:
+    fused = encoding.bkb.fused
+    query, rules = question.query(encoding.atoms.state)
+    plain = [replace(query, rival=None)]
+    used = by_source(encoding.instances)
+    found = []
+    for source, share in fused.all_shares.items():
+        others = [other for other in fused.fragments if other != source]
+        answers: list[float | None] = []
+        sampled = False
+        for trusted, muted in ((source, others), (source, []), (None, [source])):
+            try:
+                (estimate,) = evaluator.evaluate(encoding.program(rules, plain, trusted, muted))
+            except InputError:
+                answers.append(None)
+            else:
+                answers.append(estimate.probability)
+                sampled |= estimate.method == "sample"
+        alone, if_trusted, without = answers
+        found.append(
+            Contribution(source, share, len(used.get(source, ())), alone, if_trusted, without, sampled)
+        )
+    return found
+
+
+def contribution_table(question: Question, found: Sequence[Contribution]) -> Table:
+    sampled = " (sampled)" if any(each.sampled for each in found) else ""
+    return Table(
+        f"Each source's contribution to {question.text.text}{sampled}",
+        ("source", "share", "rules", "answer_alone", "answer_without"),
+        tuple((each.source, each.share, each.rules, each.alone, each.without) for each in found),
+    )
+
+
+def emergent_table(question: Question, bkb: Bkb) -> Table:
+    """What no source alone concludes about the evidence's individuals, or else about the targets'."""
+    fused = bkb.fused
+    about = dict.fromkeys(str(arg) for state in question.evidence or question.targets for arg in state.args)
+    states = [state for state in bkb.everything(list(about)) if state not in question.evidence]
+    supports = bkb.needed(states)
+    instances = [instance for some in supports.values() for instance in some]
+    known = {
+        state
+        for source in fused.fragments
+        for state in derivable(each for each in instances if each.rule.source in (source, None))
+    }
+    search = Search(bkb, supports)
+    best = {state: next(search.ranked([state]), None) for state in states if state not in known}
+    rows: list[tuple[str, float, Cell]] = [
+        (state.render(fused.readable), inference.probability, ", ".join(inference.sources))
+        for state, inference in best.items()
+        if inference
+    ]
+    rows.sort(key=lambda row: (-float(f"{row[1]:.9g}"), row[0]))
+    start = render_all(question.evidence, fused.readable) if question.evidence else ""
+    subject = f"from {start}" if start else f"about {', '.join(map(fused.readable, about))}"
+    title = f"Conclusions {subject} that appear only after fusion"
+    return Table(title, ("conclusion", "best_inference", "sources"), tuple(rows))
