@@ -14,7 +14,8 @@ from ontoprob.compiler.passes.graphs import reachable
 
 Members: TypeAlias = Set[int]
 
-_CACHED_CLASSES = 64
+_CACHE_LIMIT = 4_000_000
+"""Memberships kept between queries. Classes times individuals may be far more than fits in memory."""
 
 
 class Population:
@@ -22,6 +23,7 @@ class Population:
         self._facts = facts
         self._taxonomy = taxonomy
         self._cache: dict[str, Members] = {}
+        self._cached = 0
         self.names: list[str] = []
         """A name for each individual: those that are the same share a number."""
         number = self._number(declared).__getitem__
@@ -58,8 +60,9 @@ class Population:
             found = frozenset[int]().union(
                 *(cache.get(other) or self._direct.get(other, ()) for other in below)
             )
-            if len(cache) >= _CACHED_CLASSES:
-                cache = self._cache = {}
+            if self._cached > _CACHE_LIMIT:
+                cache = self._forget()
+            self._cached += len(found)
             cache[name] = found
         return cache[name]
 
@@ -114,6 +117,10 @@ class Population:
                 homes[individual] += own
         return homes
 
+    def _forget(self) -> dict[str, Members]:
+        self._cache, self._cached = {}, 0
+        return self._cache
+
     def _number(self, declared: Iterable[str]) -> dict[str, int]:
         facts = self._facts
         ends = chain.from_iterable(facts.pairs.values())
@@ -134,5 +141,5 @@ class Population:
                 added[self._taxonomy.representative[name]] |= new
         for name, new in added.items():
             self._direct[name] |= new
-        self._cache = {}
+        self._forget()
         return {name: len(new) for name, new in added.items()}
