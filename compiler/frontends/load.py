@@ -253,4 +253,10 @@ def _copies(files: list[list[Axiom]]) -> Iterator[str]:
 
 def _outline(axioms: list[Axiom]) -> set[Hashable]:
     """Enough to know axioms again in another syntax, which may order their parts otherwise."""
-    return {(frozenset(entities(axiom.statement)), frozenset(axiom.conditions)) for axiom in axioms}
+    return {
+        (
+            frozenset(iri for _, iri in entities(axiom.statement) if iri[:2] != "_:"),
+            frozenset(axiom.conditions),
+        )
+        for axiom in axioms
+    }

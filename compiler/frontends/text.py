@@ -13,6 +13,9 @@ from ontoprob.compiler.errors import InputError, LimitError, Origin
 from ontoprob.compiler.model.source import SourceText
 
 _CHUNK = 1 << 22
+# Ontologies shrink by at most about 50 to 1. When a long start shrinks far more, it tells the whole size.
+_BOMB_RATIO = 200
+_BOMB_SAMPLE = 1 << 26
 _GZIP = b"\x1f\x8b"
 # UTF-32 comes first, as its little-endian mark starts with UTF-16's.
 _BYTE_ORDER_MARKS = (
@@ -92,10 +95,12 @@ def _inflate(stored: bytes, name: str) -> bytes:
     import zlib
 
     try:
-        with gzip.GzipFile(fileobj=io.BytesIO(stored)) as file:
+        with io.BytesIO(stored) as packed, gzip.GzipFile(fileobj=packed) as file:
             # Measuring first, and keeping nothing, refuses an oversized file in constant memory.
             while file.read(_CHUNK):
-                _check_size(file.tell(), name)
+                ratio = file.tell() // packed.tell()
+                is_bomb = ratio > _BOMB_RATIO and file.tell() > _BOMB_SAMPLE
+                _check_size(ratio * len(stored) if is_bomb else file.tell(), name)
             file.seek(0)
             return _read_all(file, name)
     except (OSError, EOFError, zlib.error):

@@ -227,3 +227,9 @@ def test_syntax_errors_are_located():
         rdfxml(
             '<owl:Class rdf:ID="A">\n<rdfs:subClassOf><owl:Class/><owl:Class/></rdfs:subClassOf></owl:Class>'
         )
+
+
+@pytest.mark.parametrize("types", ['["e:#A", {"@id": "_:c"}]', '[{\n"@id": "_:c"}, "e:#A"]'])
+def test_a_blank_type_as_rdflib_writes_it_in_jsonld(types):
+    complement = f'{{"@id": "_:c", "{owl.OWL}complementOf": {{"@id": "e:#B"}}}}'
+    assert shown(load(f'[{{"@id": "e:#a", "@type": {types}}}, {complement}]')) == ["a Type A", "a Type not B"]

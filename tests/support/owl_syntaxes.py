@@ -60,15 +60,15 @@ def meaning(ontology):
 
 def _normal(part):
     if isinstance(part, tuple):
-        return str([_normal(item) for item in part])
+        return f"({' '.join(map(_normal, part))})"
     if not dataclasses.is_dataclass(part):
-        return repr(part)
+        return str(part)
     if isinstance(part, owl.OtherAxiom) and part.construct.startswith(("Equivalent", "Disjoint")):
-        return part.construct + str(sorted(part.entities))
+        return part.construct + _normal(tuple(sorted(part.entities)))
     values = [getattr(part, field.name) for field in dataclasses.fields(part)]
     if type(part).__name__.startswith(("Equivalent", "DisjointC", "DisjointP", "Same", "Different")):
-        return type(part).__name__ + str(sorted(map(_normal, values[0])))
-    return type(part).__name__ + str([_normal(value) for value in values])
+        return type(part).__name__ + _normal(tuple(sorted(map(_normal, values[0]))))
+    return type(part).__name__ + _normal(tuple(values))
 
 
 def random_sample(rng, size=12):

@@ -49,7 +49,9 @@ def _gathered(kind: Callable[[tuple[Any, ...]], object]) -> Callable[..., object
 
 
 def _data_cardinality(bound: Any, count: int, data_property: str, data_range: str = "") -> owl.Concept:
-    return owl.DataRestriction(bound, data_property, data_range, count)
+    return owl.DataRestriction(
+        bound, data_property, "" if data_range == "rdfs:Literal" else data_range, count
+    )
 
 
 def _sub_property(sub: owl.Role | tuple[owl.Role, ...], sup: owl.Role) -> owl.Statement:

@@ -108,7 +108,7 @@ class _Reader:
                     )
                 ]
             case "IRI":
-                return [self._resolve(self._text)]
+                return [self._name(self._text)]
             case "AbbreviatedIRI":
                 return [self._expand(self._text)]
             case "AnonymousIndividual":
@@ -128,7 +128,13 @@ class _Reader:
     def _entity(self, attributes: dict[str, str], element: str) -> str:
         if "abbreviatedIRI" in attributes:
             return self._expand(attributes["abbreviatedIRI"])
-        return self._resolve(self._attribute(attributes, "IRI", element))
+        return self._name(self._attribute(attributes, "IRI", element))
+
+    def _name(self, iri: str) -> str:
+        """py-horned-owl writes prefixed names where OWL/XML takes IRIs."""
+        prefix, colon, local = iri.strip().partition(":")
+        is_prefixed = colon and prefix in self._prefixes and not local.startswith("//") and prefix != "urn"
+        return self._expand(iri) if is_prefixed else self._resolve(iri)
 
     def _attribute(self, attributes: dict[str, str], name: str, element: str) -> str:
         if name not in attributes:

@@ -16,6 +16,7 @@ _SYNTAX_ATTRIBUTES = frozenset({"about", "ID", "nodeID", "resource", "datatype",
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
 # A level of a class expression takes two elements, or more where a list is written out cell by cell.
 _MAX_DEPTH = 100 * MAX_NESTING
+_CHUNK = 1 << 16
 
 
 def plain_rdfxml(source: SourceText) -> tuple[str | None, dict[str, str]]:
@@ -34,8 +35,21 @@ def plain_rdfxml(source: SourceText) -> tuple[str | None, dict[str, str]]:
     text = source.text
     doctype = text.find("<!DOCTYPE")
     plain_doctype = doctype < 0 or (_PLAIN_DOCTYPE.match(text, doctype) and text.count("<!DOCTYPE") == 1)
-    plain = plain_doctype and RDF.replace("http:", "https:") not in text
+    plain = plain_doctype and RDF.replace("http:", "https:") not in text and not _seems_too_deep(text)
     return without_declaration(text) if plain else None, prefixes
+
+
+def _seems_too_deep(text: str) -> bool:
+    """The strict parser takes time quadratic in the depth. Counting brackets is cheap, and nearly exact."""
+    depth = 0
+    for start in range(0, len(text), _CHUNK):
+        opening, closing, empty, other = (
+            text.count(mark, start, start + _CHUNK + len(mark) - 1) for mark in ("<", "</", "/>", "<!")
+        )
+        depth += opening - 2 * closing - empty - other
+        if depth > _MAX_DEPTH:
+            return True
+    return False
 
 
 def tidy_rdfxml(source: SourceText) -> str:

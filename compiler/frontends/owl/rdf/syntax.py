@@ -29,6 +29,8 @@ _TRIPLE_TERM_BRACKETS = re.compile(
     r"""|'''(?:[^'\\]++|\\[\s\S]|'(?!''))*+'''|'(?:[^'\\\n]++|\\.)*+'"""
 )
 _JSON_BRACKETS = re.compile(r'(?:[^"\[\]{}]++|"(?:[^"\\]++|\\.)*+"?)*+([\[\]{}]|\Z)', re.DOTALL)
+_WRAPPED = r'\{\s*"@id"\s*:\s*("[^"]*")\s*\}'
+_WRAPPED_TYPES = re.compile(rf'"@type"\s*:\s*(?:\[(?:\s*"[^"]*"\s*,)*+\s*\{{[^\]]*\]|{_WRAPPED})')
 # A level of a class expression takes up to four of JSON: object, array, list object, array.
 _MAX_JSON_DEPTH = 4 * MAX_NESTING + 10
 
@@ -64,7 +66,7 @@ def parse_jsonld(source: SourceText) -> Parsed:
             raise too_deep(_origin(source, bracket.end()))
     try:
         # The parser holds triples back until it has seen the whole object, so their lines are unknown.
-        return _parse(source, source.text, RdfFormat.JSON_LD, located=False)
+        return _parse(source, _with_plain_types(source.text), RdfFormat.JSON_LD, located=False)
     except InputError as error:
         if "remote context" not in error.message.lower() and "LoadDocumentCallback" not in error.message:
             raise
@@ -73,6 +75,15 @@ def parse_jsonld(source: SourceText) -> Parsed:
             "a remote JSON-LD context is not read, as nothing is ever fetched; put the context in the file",
             _origin(source, remote.start() if remote else source.text.find('"@context"')),
         ) from None
+
+
+def _with_plain_types(text: str) -> str:
+    """rdflib writes a type that is a blank node as `{"@id": "_:b"}`, where JSON-LD takes only a string."""
+
+    def unwrap(types: re.Match[str]) -> str:
+        return re.sub(_WRAPPED, lambda found: found[1] + "\n" * found[0].count("\n"), types[0])
+
+    return _WRAPPED_TYPES.sub(unwrap, text)
 
 
 def _check_triple_terms(source: SourceText) -> None:
