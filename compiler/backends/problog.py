@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import itertools
 import json
 import math
 from collections.abc import Iterable, Iterator, Sequence
@@ -28,11 +29,12 @@ from ontoprob.compiler.model.prolog import FORMAT_VERSION, HEADER, RECORD, finge
 
 # ProbLog's built-ins and operator words. A predicate of ours with such a name gets an underscore.
 _TAKEN = RESERVED | frozenset(
-    """all all_or_none arg as atom atom_number atomic between call call_in_scope call_nc callable clause cmd_args
-    compare compound consult create_scope dbreference debugprint div error find_scope findall float forall functor
-    ground integer is is_list length mod module nl nocache nonvar not number numbervars once plus possible primitive
-    rational rdiv rem sample_uniform1 simple sort subquery subquery_in_scope subsumes_chk subsumes_term succ
-    try_call unknown use_module var varnumbers write writeln writenl xor""".split()  # noqa: SIM905
+    """all all_or_none arg as atom atom_number atomic between call call_in_scope call_nc callable
+    clause cmd_args compare compound consult create_scope dbreference debugprint div error
+    find_scope findall float forall functor ground integer is is_list length mod module nl nocache
+    nonvar not number numbervars once plus possible primitive rational rdiv rem sample_uniform1
+    simple sort subquery subquery_in_scope subsumes_chk subsumes_term succ try_call unknown
+    use_module var varnumbers write writeln writenl xor""".split()  # noqa: SIM905
 )
 
 # ProbLog computes with logarithms, and takes any probability below this for 0.
@@ -44,7 +46,7 @@ _WIDTH = 110
 def write_program(program: Program) -> str:
     """A ground program. Its queries have one evidence, or else come from `merge`."""
     sections = (
-        Section("The random variables.", tuple(_without_tiny_numbers(program))),
+        Section("The random variables.", program.choices),
         Section("The rules.", program.rules),
     )
     return write_listing(Listing(sections, program.queries))
@@ -53,6 +55,10 @@ def write_program(program: Program) -> str:
 def write_listing(listing: Listing) -> str:
     if len({query.given for query in listing.queries}) > 1:
         raise InputError("the queries have different evidence; write a program for each with -o FOLDER/")
+    numbers = itertools.count(1)
+    listing = Listing(
+        tuple(_without_tiny_numbers(part, numbers) for part in listing.sections), listing.queries
+    )
     writer = _Writer(listing)
     lines = []
     for section in listing.sections:
@@ -74,22 +80,35 @@ def _comment(text: str) -> list[str]:
     return [f"% {printable(line)}".rstrip() for line in text.split("\n")]
 
 
-def _without_tiny_numbers(program: Program) -> Iterator[Choice]:
-    """The choices, with each tiny chance of a Boolean one as a product of chances that ProbLog can take."""
-    for choice in program.choices:
-        if len(choice.outcomes) != 1 or not any(0 < row.probabilities[0] < _SMALLEST for row in choice.rows):
-            yield choice
-            continue
-        rows = []
-        factors: list[Atom] = []
-        for row in choice.rows:
-            chance, needed = row.probabilities[0], 0
-            while 0 < chance < (_FACTOR if needed else _SMALLEST):
-                chance, needed = chance / _FACTOR, needed + 1
-            factors += [Atom("tiny_factor", (choice.outcomes[0], n + 1)) for n in range(len(factors), needed)]
-            rows.append(Row((chance,), (*row.body, *factors[:needed]), row.negated))
-        yield from (coin(factor, _FACTOR, choice.cause) for factor in factors)
-        yield choice._replace(rows=tuple(rows))
+def _without_tiny_numbers(section: Section, numbers: Iterator[int]) -> Section:
+    """Each tiny chance of a Boolean choice becomes a product of chances that ProbLog can take."""
+    clauses: list[Rule | Choice] = []
+    for clause in section.clauses:
+        if isinstance(clause, Choice) and len(clause.outcomes) == 1:
+            rows = []
+            for row in clause.rows:
+                chance, body = row.probabilities[0], row.body
+                while 0 < chance < (_SMALLEST if body is row.body else _FACTOR):
+                    # With the clause's variables, each of its instances has factors of its own.
+                    factor = Atom("tiny_factor", (next(numbers), *_variables(clause.outcomes + row.body)))
+                    clauses.append(coin(factor, _FACTOR, clause.cause))
+                    chance, body = chance / _FACTOR, (*body, factor)
+                rows.append(Row((chance,), body, row.negated))
+            clause = clause._replace(rows=tuple(rows))
+        clauses.append(clause)
+    return Section(section.comment, tuple(clauses))
+
+
+def _subterms(atoms: Iterable[Atom]) -> Iterator[Term]:
+    terms: list[Term] = list(atoms)
+    for term in terms:
+        yield term
+        if isinstance(term, Atom):
+            terms += term.args
+
+
+def _variables(atoms: Iterable[Atom]) -> list[Var]:
+    return list({term: None for term in _subterms(atoms) if isinstance(term, Var) and term.name != "_"})
 
 
 def _atoms(listing: Listing) -> Iterator[Atom]:
@@ -112,12 +131,9 @@ class _Writer:
         self.has_tiny_number = False
         self.names: set[str] = set()
         self.texts: set[str] = set()
-        pending: list[Term] = list(self.atoms)
-        while pending:
-            term = pending.pop()
+        for term in _subterms(self.atoms):
             if isinstance(term, Atom):
                 self.names.add(term.predicate)
-                pending += term.args
             elif isinstance(term, str):
                 self.texts.add(term)
         self.clashing = self.names & (self.texts | _TAKEN)

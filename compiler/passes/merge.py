@@ -1,4 +1,4 @@
-"""Several programs -> one that gives each query the same answer, even with all the evidence asserted at once."""
+"""Several programs -> one that gives each query its answer, with all the evidence asserted at once."""
 
 from __future__ import annotations
 

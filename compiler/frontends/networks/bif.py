@@ -147,7 +147,7 @@ class _Reader:
         return key
 
     def table(self, name: str, numbers: list[float], size: int, origin: Origin) -> list[list[float]]:
-        """The rows of a flat table, in which the variable itself changes slowest and its last parent fastest."""
+        """The rows of a flat table, in which the variable changes slowest and its last parent fastest."""
         width = len(self.values[name])
         if len(numbers) != size * width:
             raise InputError(
@@ -157,8 +157,8 @@ class _Reader:
         chunks = [numbers[start : start + width] for start in range(0, len(numbers), width)]
         if not all(map(_sums_to_one, rows)) and all(map(_sums_to_one, chunks)):
             raise InputError(
-                f"the table of {name} is listed row by row, but BIF lists all the numbers of its first value "
-                "first; write each row after its parents' values, as in (true) 0.9, 0.1;",
+                f"the table of {name} is listed row by row, but in BIF the variable changes slowest; "
+                "write each row after its parents' values, as in (yes) 0.9, 0.1;",
                 origin,
             )
         return rows

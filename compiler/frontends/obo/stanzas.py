@@ -80,7 +80,7 @@ def split_value(line: Line, file: str) -> Value:
     block = found["qualifiers"] if found else ""
     if found is None or (block and _QUALIFIER.sub("", block).strip("{}, \t")):
         raise InputError(
-            f'cannot read the qualifiers of this {line.tag}; write them as {{probability="0.5", source="..."}}',
+            f'cannot read the qualifiers of this {line.tag}; write them as {{probability="0.5", a="b"}}',
             Origin(file, line.number),
         )
     words = tuple(map(unescape, found["value"].split()))

@@ -65,6 +65,7 @@ class Translator:
             name for name, stanza in self.typedefs.items() if _is_set(stanza, "is_class_level")
         }
         self.earlier_relations = {local_name(iri): iri for iri in self.vocabulary.entities["property"]}
+        self.earlier_relations |= {name: iris[0] for name, iris in self.vocabulary.aliases.items()}
 
     def run(self) -> Header:
         for prefix, namespace in self.ids.prefixes.items():
@@ -109,11 +110,11 @@ class Translator:
         iri = self.ids.relation(identifier)
         self.vocabulary.add("property", iri)
         if identifier in self.ids.shorthands:
-            self.vocabulary.add_label(iri, identifier)
+            self.vocabulary.add_alias(iri, identifier)
         earlier = self.earlier_relations.pop(identifier, iri)
         if earlier != iri:
             self.tally.add(
-                f"{identifier} is <{iri}> here, but <{earlier}> in an earlier file, so the two are unrelated; "
+                f"{identifier} is <{iri}> here, but the unrelated <{earlier}> in an earlier file; "
                 "to join them, give each [Typedef] the same xref",
                 number,
             )
@@ -197,7 +198,7 @@ class Translator:
             definition = operands[0]
         self.add(owl.EquivalentClasses((subject, definition)), first, qualifiers)
         if len(self.ontology.axioms[-1].conditions) > 1:
-            message = f"the {first.tag} lines of a term are one axiom, which holds if any of their probabilities does"
+            message = f"the {first.tag} lines of a term are one axiom: it holds if any one's condition does"
             self.tally.add(message, first.number)
 
     def statement(self, kind: str, subject: str, line: Line, value: Value) -> owl.Statement | None:

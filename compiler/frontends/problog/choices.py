@@ -67,8 +67,7 @@ def _check_stratified(clauses: Sequence[GroundClause], definitions: _Definitions
             for clause in definitions.get(atom, ()):
                 if not members.isdisjoint(clause.negated):
                     raise InputError(
-                        f"{spell(clause.heads[0])[:80]} depends on its own negation, so it has no probability; "
-                        "break the cycle",
+                        f"{spell(clause.heads[0])[:80]} depends on its own negation; break the cycle",
                         Origin(file, clause.line),
                     )
 

@@ -247,7 +247,7 @@ class Grounder:
             raise self._unbound(goal, state)
 
     def _unbound(self, goal: Atom, state: _State) -> InputError:
-        message = f"{spell(goal)[:80]} is reached before its variables have values; put it after the goals that bind them"
+        message = f"{spell(goal)[:80]} has unbound variables; put it after the goals that bind them"
         return InputError(message, self._origin(state))
 
     def _conclude(self, state: _State) -> None:
@@ -285,7 +285,7 @@ class Grounder:
 
 
 def _is_complete(table: _Table) -> bool:
-    """Whether a table can get no more answers. The agenda is empty, so only a waiting negation could add one."""
+    """Whether a table can get no more answers. With the agenda empty, only a negation could add one."""
     reached, seen = [table], {table}
     for other in reached:
         if other.suspended:

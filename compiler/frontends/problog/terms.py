@@ -56,7 +56,7 @@ def variables_in(term: Term) -> Iterator[Var]:
 
 
 class Frozen:
-    """An atom under bindings, in a form that is equal for atoms that differ only in their variables' names."""
+    """An atom under bindings, with its variables numbered so that their names make no difference."""
 
     __slots__ = ("_bindings", "_room", "atom", "free")
 

@@ -124,7 +124,7 @@ def _rows(
             cells, index = parsed, index + length - 1
         cells = [cell.strip() for cell in cells]
         if any(cells[len(columns) :]):
-            message = f"this row has {len(cells)} cells, but there are {len(columns)} columns; quote or remove the extra"
+            message = f"this row has {len(cells)} cells for {len(columns)} columns; quote or remove the extra"
             raise InputError(message, origin)
         row = dict(zip(columns, cells, strict=False))
         if any(cells) and row.get("subject_id", "").lower() != "subject_id":
