@@ -131,6 +131,8 @@ def test_a_long_chain_needs_no_recursion():
         ("FunctionalObjectProperty(:ceo)", "FunctionalObjectProperty", ""),
         ("FunctionalObjectProperty(:ceo) ObjectPropertyAssertion(:ceo :s :cy)", "Functional", "abcde"),
         ('DataPropertyAssertion(:age :al "40")', "DataPropertyAssertion", ""),
+        ("DisjointClasses(:Person :Firm)", "DisjointClasses", ""),
+        ("FunctionalDataProperty(:age) DataPropertyDomain(:age :Person)", "FunctionalDataProperty", ""),
         ("DifferentIndividuals(:al :bea)", "DifferentIndividuals", ""),
         ("HasKey(:Town () (:code))", "HasKey", "abcde"),
         (f"ClassAssertion({ANNOTATION.format(0.5)} :Shop :f)", "uncertainty annotation", "cde"),
@@ -190,6 +192,7 @@ def test_without_individuals_there_is_nothing_to_count():
     ("text", "says"),
     [
         ("P(Man | Town)", "from Person to Town: [ceo.in], [owes(Firm).in]"),
+        ("P(Shop |[ceo] Man, Firm)", "each place on a path is one node"),
         ("P(Man, Shop)", "different high-level nodes"),
         ("P(Man | Alone)", "no path leads from Person to Alone"),
         ("P(Man |[in] Town)", "in does not lead from Person to Town (it joins Firm -> Town)"),

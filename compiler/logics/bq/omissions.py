@@ -59,7 +59,7 @@ class Omissions:
         self._everything = imports_ignored
         self._nodes: set[HighNode] = set()
         self._properties: set[str] = set()
-        self._closed: set[str] = set()
+        self._transitive: set[str] = set()
         self.disjoint: list[tuple[Axiom, list[str]]] = []
         """Each disjointness axiom, with the low-level nodes of its named classes."""
         groups: dict[str, list[Axiom]] = defaultdict(list)
@@ -102,7 +102,8 @@ class Omissions:
                 self.disjoint.append((axiom, names))
                 if len(names) < len(operands) or isinstance(statement, owl.DisjointUnion):
                     self._touch(axiom.statement)
-                return True
+                    return True
+                return len({self._network.taxonomy.node_of[name] for name in names}) < len(names)
             case owl.Characteristic("Functional" | "InverseFunctional" as trait, role):
                 # It adds nothing unless it makes two of the individuals the same.
                 link = link_of(role)
@@ -134,7 +135,7 @@ class Omissions:
         self._nodes.update(nodes)
         if isinstance(statement, owl.Characteristic) and statement.trait == "Transitive":
             # Both ends of each link that it adds are ends of links already.
-            self._closed.update(properties)
+            self._transitive.update(properties)
         else:
             self._properties.update(properties)
         return bool(nodes or properties)
@@ -145,7 +146,7 @@ class Omissions:
         for name in self._properties:
             self._nodes.update(node_of[c] for end in (True, False) for c in facts.domains(Link(name, end)))
         self._properties = {
-            link.property for name in self._properties | self._closed for link in facts.above(Link(name))
+            link.property for name in self._properties | self._transitive for link in facts.above(Link(name))
         }
 
 
@@ -170,7 +171,7 @@ def _may_merge(statement: owl.Statement) -> bool:
     if isinstance(statement, owl.SameIndividual):
         return True
     if isinstance(statement, owl.OtherAxiom):
-        return statement.construct in ("HasKey", "DLSafeRule")
+        return statement.construct in ("HasKey", "DLSafeRule", "MalformedAxiom")
     return any(isinstance(concept, owl.OneOf | owl.Cardinality) for concept in _expressions(statement))
 
 

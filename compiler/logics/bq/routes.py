@@ -66,29 +66,33 @@ class Router:
                     self._by_property[name].append(leg)
                     self._leaving[leg.start].append(leg)
 
-    def node(self, items: Iterable[Item], query: QueryText) -> HighNode | None:
+    def node(self, items: Iterable[Item], query: QueryText, on_path: bool = False) -> HighNode | None:
         """The one high-level node of some classes; None if they are only owl:Thing and owl:Nothing."""
         node_of = self._network.taxonomy.node_of
         named = [(iri, column) for item in items for iri, column in item.mentions if iri in node_of]
+        if not named:
+            return None
+        first = named[0][0]
         for iri, column in named:
-            first = named[0][0]
             if node_of[iri] is not node_of[first]:
                 names = " and ".join(map(self._network.name, (first, iri)))
-                advice = self._advice(node_of[first], node_of[iri])
-                problem = (
-                    f"{names} are in different high-level nodes, so they need a path, as in P(A |[path] B)"
-                )
-                raise query.error(f"{problem}; {advice}", column)
-        return node_of[named[0][0]] if named else None
+                problem = f"{names} are in different high-level nodes"
+                if on_path:
+                    advice = "but each place on a path is one node; give each piece of evidence its own path"
+                else:
+                    paths = self._advice(node_of[first], node_of[iri])
+                    advice = f"so they need a path, as in P(A |[path] B); {paths}"
+                raise query.error(f"{problem}, {advice}", column)
+        return node_of[first]
 
     def route(self, target: Item, evidence: Evidence, query: QueryText) -> Route:
         """The one walk that a path can mean."""
         path = evidence.path
-        first, last = self.node([target], query), self.node([evidence.item], query)
+        first, last = (self.node([item], query, on_path=True) for item in (target, evidence.item))
         layers: list[list[Leg]] = []
         here = {first} if first else None
         for index, hop in enumerate(path, 1):
-            there = self.node([hop.condition], query)
+            there = self.node([hop.condition], query, on_path=True)
             wanted = [node for node in (there, last if index == len(path) else None) if node]
             layers.append(
                 [
