@@ -7,6 +7,7 @@ from functools import partial
 from math import inf, isfinite
 from typing import TypeVar
 
+from ontoprob.compiler.errors import Origin
 from ontoprob.compiler.frontends.constraints.model import Constraint
 from ontoprob.compiler.logics.bayesowl.clauses import Clauses, Compiler, Net
 from ontoprob.compiler.logics.bayesowl.fitting import Fit, Miss, gauged_model, target_odds
@@ -26,10 +27,9 @@ def inconsistency(structure: Structure, compiler: Compiler) -> Finding:
         net = Net(structure.part((), lnodes), {})
         return compiler.model(net, Clauses(compiler.name), ()).circuit.log_mass() == -inf
 
-    culprits = smallest_failing(structure.lnodes, clash) or structure.lnodes
-    lines = [f"{lnode.axiom.origin}: {lnode.render(compiler.name)}" for lnode in culprits]
-    message = _listed("the ontology is inconsistent: no individual can meet these axioms; change one", lines)
-    return Finding("inconsistent", message, tuple(lnode.axiom.origin for lnode in culprits))
+    items = [(n.render(compiler.name), n.axiom.origin) for n in smallest_failing(structure.lnodes, clash)]
+    problem = "the ontology is inconsistent: with its subclass axioms, no individual can meet"
+    return _finding("inconsistent", problem, items, "change or remove one")
 
 
 def conflict(
@@ -39,21 +39,18 @@ def conflict(
     structure = fit.net.structure
     nearby = structure.linked([misses[0].constraint.target.iri])
     distance = {iri: at for at, iri in enumerate(nearby)}
-    missing = {miss.constraint for miss in misses}
+    missing = {miss.constraint.target.iri for miss in misses}
     suspects = sorted(
         (c for c in constraints if c.target.iri in distance),
-        key=lambda c: (c not in missing, distance[c.target.iri]),
+        key=lambda c: (c.target.iri not in missing, distance[c.target.iri]),
     )[: max(_SUSPECTS, 2 * len(misses))]
     culprits = smallest_failing(suspects, _contradictory(structure, suspects, compiler))
     if not culprits:
         return _out_of_reach(misses, constraints, nearby, compiler)
-    culprits.sort(key=lambda constraint: constraint.origin)
-    lines = [f"{c.origin}: {c.render(compiler.name)}" for c in culprits]
-    if culprits[1:]:
-        problem = "these constraints conflict under the axioms of the ontology; change or remove one"
-    else:
-        problem = "this constraint conflicts with the axioms of the ontology; change or remove it"
-    return Finding("contradiction", _listed(problem, lines), tuple(c.origin for c in culprits))
+    items = [(c.render(compiler.name), c.origin) for c in sorted(culprits, key=lambda c: c.origin)]
+    if items[1:]:
+        return _finding("contradiction", "these constraints conflict:", items, "change or remove one")
+    return _finding("contradiction", "the ontology conflicts with", items, "change or remove it")
 
 
 def _contradictory(
@@ -86,20 +83,15 @@ def _contradictory(
 def _out_of_reach(
     misses: Sequence[Miss], constraints: Sequence[Constraint], nearby: Sequence[str], compiler: Compiler
 ) -> Finding:
-    reached = {miss.constraint: f" (reached {miss.reached:.7g})" for miss in misses}
+    reached = {miss.constraint: f", which reaches {miss.reached:.7g}" for miss in misses}
     tables = {miss.constraint.target.iri for miss in misses}
     culprits = [constraint for constraint in constraints if constraint.target.iri in tables]
-    lines = [f"{c.origin}: {c.render(compiler.name)}{reached.get(c, '')}" for c in culprits]
+    items = [(c.render(compiler.name) + reached.get(c, ""), c.origin) for c in culprits]
     constrained = {constraint.target.iri for constraint in constraints}
-    free = [compiler.name(iri) for iri in nearby if iri not in constrained][:3]
-    advice = (
-        f"add one on a class that has none ({', '.join(free)}), or change these" if free else "change them"
-    )
-    problem = (
-        "these constraints conflict with the shape of the network: D-IPFP sets one number for each class "
-        f"that has a constraint, and found none that meet them; {advice}"
-    )
-    return Finding("contradiction", _listed(problem, lines), tuple(c.origin for c in culprits))
+    free = ", ".join([compiler.name(iri) for iri in nearby if iri not in constrained][:3])
+    advice = "D-IPFP sets one number for each class that has a constraint, so change these"
+    advice += free and f", or add a constraint on a class that has none ({free})"
+    return _finding("contradiction", "these constraints conflict with the other tables:", items, advice)
 
 
 def smallest_failing(items: Sequence[T], fails: Callable[[Sequence[T]], bool]) -> list[T]:
@@ -126,6 +118,7 @@ def smallest_failing(items: Sequence[T], fails: Callable[[Sequence[T]], bool]) -
     return blamed[::-1]
 
 
-def _listed(problem: str, lines: Sequence[str]) -> str:
-    more = [f"and {len(lines) - _LISTED:,} more"] if len(lines) > _LISTED else []
-    return "\n  ".join([f"{problem}:", *lines[:_LISTED], *more])
+def _finding(kind: str, problem: str, items: Sequence[tuple[str, Origin]], advice: str) -> Finding:
+    listed = [f"{text} ({origin})" for text, origin in items[:_LISTED]]
+    listed += [f"{len(items) - _LISTED:,} more"] if len(items) > _LISTED else []
+    return Finding(kind, f"{problem} {' and '.join(listed)}; {advice}", tuple(origin for _, origin in items))

@@ -3,9 +3,9 @@
 from __future__ import annotations
 
 from collections.abc import Iterator, Mapping, Sequence
-from dataclasses import dataclass
+from dataclasses import dataclass, replace
 from functools import partial
-from math import inf
+from math import inf, isfinite
 from typing import NamedTuple
 
 from ontoprob.compiler.circuit import Circuit
@@ -13,10 +13,15 @@ from ontoprob.compiler.frontends.constraints.model import Constraint, Propositio
 from ontoprob.compiler.ir import Atom
 from ontoprob.compiler.logics.bayesowl.clauses import Clauses, Compiler, Model, Net
 from ontoprob.compiler.logics.bayesowl.ipfp import TOLERANCE, Fitter, Goal
-from ontoprob.compiler.logics.bayesowl.odds import log_odds, share
+from ontoprob.compiler.logics.bayesowl.odds import log_odds, log_sum, share
 from ontoprob.compiler.logics.bayesowl.structure import Structure
 from ontoprob.compiler.model.owl import And, Concept, Not
 from ontoprob.compiler.passes.graphs import components
+
+_FEW = 30
+"""Up to this many constraints are fitted just as they are written."""
+
+_NEWTON_DIALS = 100
 
 
 class Miss(NamedTuple):
@@ -24,6 +29,10 @@ class Miss(NamedTuple):
 
     constraint: Constraint
     reached: float
+
+    @property
+    def distance(self) -> float:
+        return abs(self.reached - self.constraint.probability)
 
 
 @dataclass(frozen=True, slots=True)
@@ -76,41 +85,124 @@ def fit(
 ) -> Fit:
     """`start` has the log-odds of the tables that do not begin even."""
     core = structure.part((iri for c in constraints for iri in c.classes), structure.lnodes)
+    if len(constraints) > _FEW and (restated := _as_conditionals(core, constraints)) != list(constraints):
+        found = _fit(core, restated, start, compiler)
+        # Dividing magnifies the rounding of small marginals, so a near miss is tried again as written.
+        if not found.failures or any(misses[0].distance > 1e-3 for misses in found.failures):
+            return found
+    return _fit(core, constraints, start, compiler)
+
+
+def _as_conditionals(structure: Structure, constraints: Sequence[Constraint]) -> list[Constraint]:
+    """Given P(Parent), P(Child) says the same as P(Child | Parent), which splits into small blocks."""
+    marginals = {c.target: c.probability for c in constraints if not c.conditions and c.probability}
+
+    def restate(constraint: Constraint) -> Constraint:
+        if constraint.target.positive and not constraint.conditions:
+            for parent in map(Proposition, structure.parents[constraint.target.iri]):
+                if constraint.probability <= marginals.get(parent, -1):
+                    ratio = constraint.probability / marginals[parent]
+                    return replace(constraint, conditions=(parent,), probability=ratio)
+        return constraint
+
+    return list(map(restate, constraints))
+
+
+def _fit(
+    core: Structure, constraints: Sequence[Constraint], start: Mapping[str, float], compiler: Compiler
+) -> Fit:
     odds = dict(start)
     model, gauges = gauged_model(Net(core, odds), constraints, compiler)
     if model.circuit.log_mass() == -inf:
         return Fit(Net(core, odds), model, consistent=False)
     failures = []
-    for block in _blocks(core, constraints):
-        if misses := _fit_block([constraints[at] for at in block], [gauges[at] for at in block], model, odds):
+    for members in _blocks(core, constraints):
+        block = _Block([(constraints[at], gauges[at]) for at in members], Net(core, odds), model)
+        if misses := block.fit():
             failures.append(misses)
+        odds.update(block.tables)
     pairs = zip(constraints, gauges, strict=True)
     vacuous = tuple(constraint for constraint, gauge in pairs if share(gauge.masses(model.circuit)) is None)
     return Fit(Net(core, odds), model, True, tuple(failures), vacuous)
 
 
-def _fit_block(
-    constraints: Sequence[Constraint], gauges: Sequence[Gauge], model: Model, odds: dict[str, float]
-) -> tuple[Miss, ...]:
-    """Record the fitted tables in `odds`; or else leave them as they were, and say what misses."""
-    classes = list(dict.fromkeys(constraint.target.iri for constraint in constraints))
-    dial = {iri: at for at, iri in enumerate(classes)}
-    goals = [
-        Goal(target_odds(constraint), partial(gauge.masses, model.circuit), dial[constraint.target.iri])
-        for constraint, gauge in zip(constraints, gauges, strict=True)
-    ]
-    dials = [odds.get(iri, 0.0) for iri in classes]
-    fitter = Fitter(goals, dials, lambda at, value: model.set_odds(classes[at], value))
-    if fitter.fit_tables():
-        odds.update(zip(classes, dials, strict=True))
-        return ()
-    misses = []
-    for goal, constraint in sorted(zip(goals, constraints, strict=True), key=lambda pair: -pair[0].error()):
-        if goal.error() > TOLERANCE:
-            reached = share(goal.masses()) or 0.0
-            misses.append(Miss(constraint, reached if constraint.target.positive else 1 - reached))
-    fitter.set([odds.get(iri, 0.0) for iri in classes])
-    return tuple(misses)
+class _Block:
+    """Constraints that are fitted together, with a dial for each table that they may change."""
+
+    def __init__(self, gauged: Sequence[tuple[Constraint, Gauge]], net: Net, model: Model) -> None:
+        self._constraints = [constraint for constraint, _ in gauged]
+        self._model = model
+        self._classes = list(dict.fromkeys(constraint.target.iri for constraint in self._constraints))
+        dial = {iri: at for at, iri in enumerate(self._classes)}
+        self._goals = [
+            Goal(target_odds(constraint), partial(gauge.masses, model.circuit), dial[constraint.target.iri])
+            for constraint, gauge in gauged
+        ]
+        parents = [net.structure.parents[iri] for iri in self._classes]
+        self._parent = [dial.get(above[0]) if len(above) == 1 else None for above in parents]
+        self._start = [net.odds.get(iri, 0.0) for iri in self._classes]
+        self._odds = list(self._start)
+
+    @property
+    def tables(self) -> dict[str, float]:
+        return dict(zip(self._classes, self._odds, strict=True))
+
+    def fit(self) -> tuple[Miss, ...]:
+        """Returns the misses, if there are any, and then leaves the tables as they were."""
+        misses: tuple[Miss, ...] = ()
+        for method in (self._fit_plain, self._fit_compensated, self._fit_by_newton):
+            if method():
+                return ()
+            misses = misses or self._misses()
+            self._reset()
+        return misses
+
+    def _fit_plain(self) -> bool:
+        return Fitter(self._goals, list(self._start), self._set).fit()
+
+    def _fit_compensated(self) -> bool:
+        """D-IPFP can diverge when a class and its parent are fitted together, as marginals are.
+
+        Normalising a table moves weight away from the class's parent. Giving that weight back in the
+        parent's own table makes each step a step of plain IPFP, which converges.
+        """
+        tilts = list(self._start)
+
+        def tilt(dial: int, value: float) -> None:
+            change, tilts[dial] = value - tilts[dial], value
+            at: int | None = dial
+            while at is not None and isfinite(old := self._odds[at]):
+                self._set(at, old + change)
+                change = log_sum(0.0, old + change) - log_sum(0.0, old)
+                at = self._parent[at] if isfinite(change) else None
+
+        nested = any(parent is not None for parent in self._parent)
+        return nested and Fitter(self._goals, list(self._start), tilt).fit()
+
+    def _fit_by_newton(self) -> bool:
+        if not 1 < len(self._classes) <= _NEWTON_DIALS:
+            return False
+        from ontoprob.compiler.logics.bayesowl.newton import fit_by_newton
+
+        certain = [goal for goal in self._goals if not isfinite(goal.odds)]
+        Fitter(certain, dials := list(self._start), self._set).fit()
+        return fit_by_newton(self._goals, dials, self._set)
+
+    def _set(self, dial: int, odds: float) -> None:
+        self._odds[dial] = odds
+        self._model.set_odds(self._classes[dial], odds)
+
+    def _reset(self) -> None:
+        for dial, odds in enumerate(self._start):
+            self._set(dial, odds)
+
+    def _misses(self) -> tuple[Miss, ...]:
+        misses = []
+        for goal, constraint in zip(self._goals, self._constraints, strict=True):
+            if goal.error() > TOLERANCE:
+                reached = share(goal.masses()) or 0.0
+                misses.append(Miss(constraint, reached if constraint.target.positive else 1 - reached))
+        return tuple(sorted(misses, key=lambda miss: -miss.distance))
 
 
 def _blocks(structure: Structure, constraints: Sequence[Constraint]) -> Iterator[list[int]]:

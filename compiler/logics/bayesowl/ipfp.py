@@ -7,21 +7,21 @@ log-odds of R and of Q to its own. Fitting a likelihood is the same step. So a g
 from __future__ import annotations
 
 from collections.abc import Callable, Sequence
-from math import exp, fsum, inf, isfinite, log, sqrt
+from math import fsum, hypot, inf, isfinite
 from operator import mul
 from typing import NamedTuple
 
-from ontoprob.compiler.logics.bayesowl.odds import chance, log_sum, share
+from ontoprob.compiler.logics.bayesowl.odds import chance, share
 
 TOLERANCE = 1e-7
 """How closely every goal must hold."""
 
-_AIM = 1e-10  # in log-odds, so that rare classes get their digits too
+AIM = 1e-10  # in log-odds, so that rare classes get their digits too
 _PLAIN_SWEEPS = 50
 _NEARLY = 3e-3
 _PATIENCE = 40
 _MEMORY = 20
-_SATURATED = 25.0
+_DIVERGED = 1e6
 
 
 class Goal(NamedTuple):
@@ -46,22 +46,6 @@ class Fitter:
         self._dials = dials
         self._apply = apply
 
-    def fit(self) -> bool:
-        """Sweep over the goals in order until they hold, or until that stops helping."""
-        return self._iterate(self._proportional_step)
-
-    def fit_tables(self) -> bool:
-        """The same where the dials are table entries, whose effect saturates.
-
-        Proportional steps can push an entry far into saturation, and then take thousands of sweeps to
-        come back. Before giving up, try steps that go straight to where repeating one step would lead.
-        """
-        start = list(self._dials)
-        if self.fit():
-            return True
-        self.set(start)
-        return self._iterate(self._full_step)
-
     def set(self, values: Sequence[float]) -> None:
         for dial, value in enumerate(values):
             self._turn(dial, value)
@@ -71,25 +55,30 @@ class Fitter:
             self._dials[dial] = value
             self._apply(dial, value)
 
-    def _iterate(self, step: Callable[[Goal], float]) -> bool:
-        """Where several tables meet the goals, the path picks one. So plain sweeps come first."""
+    def fit(self) -> bool:
+        """Sweep over the goals in order until they hold, or until that stops helping.
+
+        Where several settings meet the goals, the path picks one. So plain sweeps come first.
+        """
         extrapolation = _Anderson()
-        best, best_dials, idle, sweeps = inf, list(self._dials), 0, 0
+        best, best_dials, milestone, idle, sweeps = inf, list(self._dials), inf, 0, 0
         while idle < _PATIENCE:
             before = list(self._dials)
-            gap = sqrt(fsum(step(goal) ** 2 for goal in self._goals))
+            gap = hypot(*map(self._step, self._goals))
             sweeps += 1
-            idle = 0 if gap < 0.99 * best or sweeps < _PLAIN_SWEEPS else idle + 1
             if gap < best:
-                best, best_dials = (gap if idle == 0 else best), list(self._dials)
-            if gap < _AIM:
+                best, best_dials = gap, list(self._dials)
+            if not AIM < gap < _DIVERGED:
                 break
+            idle += sweeps >= _PLAIN_SWEEPS
+            if gap < 0.95 * milestone:
+                milestone, idle = gap, 0
             if best < _NEARLY or sweeps >= _PLAIN_SWEEPS:
                 self.set(extrapolation.next(before, list(self._dials)))
         self.set(best_dials)
         return all(goal.error() <= TOLERANCE for goal in self._goals)
 
-    def _proportional_step(self, goal: Goal) -> float:
+    def _step(self, goal: Goal) -> float:
         """Returns how far the goal was from holding. No factor can change a mass of 0."""
         true, false = goal.masses()
         if true == -inf or false == -inf:
@@ -97,23 +86,6 @@ class Fitter:
         gap = goal.odds - (true - false)
         self._turn(goal.dial, self._dials[goal.dial] + gap if isfinite(gap) else gap)
         return gap if isfinite(gap) else abs(chance(goal.odds) - chance(true - false))
-
-    def _full_step(self, goal: Goal) -> float:
-        """With an entry t, the masses are t·a and t·b + (1 - t)·d. Its odds must be R·d / (a - R·b)."""
-        old = self._dials[goal.dial]
-        if not (isfinite(goal.odds) and isfinite(old)):
-            return self._proportional_step(goal)
-        true, false = goal.masses()
-        if true == -inf or false == -inf:
-            return 0.0
-        self._turn(goal.dial, inf)
-        a, b = goal.masses()
-        self._turn(goal.dial, -inf)
-        d = goal.masses()[1]
-        room = 1 - exp(min(goal.odds + b - a, 0.0))
-        new = goal.odds + d - a - log_sum(log(room) if room else -inf, -_SATURATED)
-        self._turn(goal.dial, new if isfinite(new) else old)
-        return goal.odds - (true - false)
 
 
 class _Anderson:
@@ -130,7 +102,7 @@ class _Anderson:
 
     def next(self, before: list[float], after: list[float]) -> list[float]:
         move = [new - old if isfinite(new - old) else 0.0 for old, new in zip(before, after, strict=True)]
-        size = _norm(move)
+        size = hypot(*move)
         if self._fallback and size > 2 * self._last_move:
             retreat, self._fallback, self._history = self._fallback, [], []
             self._reach /= 4
@@ -152,11 +124,11 @@ class _Anderson:
         leap = [0.0] * len(move)
         for old_move, old_result in self._history:
             column, effect = _plus(move, -1.0, old_move), _plus(result, -1.0, old_result)
-            size = _norm(column)
+            size = hypot(*column)
             for unit, unit_effect in basis:
                 overlap = _dot(column, unit)
                 column, effect = _plus(column, -overlap, unit), _plus(effect, -overlap, unit_effect)
-            rest = _norm(column)
+            rest = hypot(*column)
             if rest <= 1e-3 * size or rest < 1e-14:
                 break
             basis.append(([value / rest for value in column], [value / rest for value in effect]))
@@ -166,10 +138,6 @@ class _Anderson:
 
 def _dot(first: list[float], second: list[float]) -> float:
     return fsum(map(mul, first, second))
-
-
-def _norm(vector: list[float]) -> float:
-    return sqrt(_dot(vector, vector))
 
 
 def _plus(vector: list[float], factor: float, other: list[float]) -> list[float]:

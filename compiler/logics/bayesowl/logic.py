@@ -10,7 +10,12 @@ from ontoprob.compiler.circuit import CircuitCompiler
 from ontoprob.compiler.errors import InputError, Origin
 from ontoprob.compiler.evaluator import Evaluator
 from ontoprob.compiler.frontends.constraints import read_constraints
-from ontoprob.compiler.frontends.constraints.syntax import Question, parse_description, parse_question
+from ontoprob.compiler.frontends.constraints.syntax import (
+    Description,
+    Question,
+    parse_description,
+    parse_question,
+)
 from ontoprob.compiler.ir import Atom, Listing, Program, Query, Section
 from ontoprob.compiler.logics.bayesowl import faults
 from ontoprob.compiler.logics.bayesowl.clauses import L_NODES, Clauses, Compiler, Net
@@ -77,6 +82,9 @@ class BayesOwlLogic:
             found.append("there are no constraints, so every table has its default of 0.5; see --constraints")
         return found
 
+    def validate(self, query: QueryText) -> None:
+        parse_question(query, self.vocabulary)
+
     def lower(self, query: QueryText) -> Program:
         question, net, event = self._prepare(query)
         if question.kind == "satisfiable":
@@ -106,7 +114,7 @@ class BayesOwlLogic:
 
     def check(self, queries: Sequence[QueryText]) -> Report:
         for query in queries:
-            parse_question(query, self.vocabulary)
+            self.validate(query)
         structure = self._structure
         counts = {
             "axioms": len(self._ontology.axioms),
@@ -141,8 +149,7 @@ class BayesOwlLogic:
 
     def similar(self, description: QueryText) -> list[tuple[str, float]]:
         """Every class with its Jaccard score, best first."""
-        parsed = parse_description(description, self.vocabulary)
-        event = as_event(parsed, self._folding.around(described_classes(parsed)), self._compiler, description)
+        event = self._event(parse_description(description, self.vocabulary), description)
         return rank_by_jaccard(self._whole, event, self._compiler, self.vocabulary, description)
 
     @cached_property
@@ -164,7 +171,7 @@ class BayesOwlLogic:
                 f"{unused[0].message}; remove it, or go on without --strict", unused[0].origins[0]
             )
         if self._faults:
-            more = f"\ncheck lists {len(self._faults) - 1} more" if self._faults[1:] else ""
+            more = f" (check lists {len(self._faults) - 1} more)" if self._faults[1:] else ""
             raise InputError(self._faults[0].message + more)
         return Net(self._structure, self._fit.net.odds)
 
@@ -189,8 +196,19 @@ class BayesOwlLogic:
 
     def _prepare(self, query: QueryText) -> tuple[Question, Net, Event]:
         question = parse_question(query, self.vocabulary)
-        net = self._folding.around(asked_classes(question))
-        return question, net, as_event(question.description, net, self._compiler, query)
+        return (
+            question,
+            self._folding.around(asked_classes(question)),
+            self._event(question.description, query),
+        )
+
+    def _event(self, description: Description, source: QueryText) -> Event:
+        """It depends on the description alone, to the last digit, so that queries can share it."""
+        if not description.uncertain:
+            return Event(description, ())
+        return as_event(
+            description, self._folding.around(described_classes(description)), self._compiler, source
+        )
 
     def _program(self, question: Question, net: Net, event: Event) -> Program:
         clauses = Clauses(self._compiler.name)

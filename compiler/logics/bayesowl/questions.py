@@ -44,8 +44,6 @@ def given_text(question: Question, name: Namer) -> str:
 
 def as_event(description: Description, net: Net, compiler: Compiler, source: QueryText) -> Event:
     """Fit virtual evidence to the posteriors that the description fixes."""
-    if not description.uncertain:
-        return Event(description, ())
     clauses = Clauses(compiler.name)
     beliefs = description.uncertain
     atoms = [clauses.define(Atom("belief", (at,)), belief.concept) for at, belief in enumerate(beliefs)]

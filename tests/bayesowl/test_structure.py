@@ -1,0 +1,110 @@
+"""The structure rules, and what is said about the axioms that they cannot use."""
+
+from itertools import combinations
+
+import pytest
+
+from ontoprob.compiler.errors import InputError
+from ontoprob.compiler.model import owl
+from ontoprob.compiler.model.owl import And, DisjointClasses, EquivalentClasses, Not, Or, Some, SubClassOf
+from ontoprob.compiler.model.source import QueryText
+from support.bayesowl import ask, logic_of, ontology_of, parents_of
+
+TWENTY = tuple(f"C{number}" for number in range(20))
+
+
+def l_nodes(logic):
+    return [node.label for node in logic.graph([]).nodes if node.kind == "logical"]
+
+
+def complete(logic, text):
+    return logic.lower(QueryText(text)).queries[0].complete
+
+
+def test_a_class_hangs_under_its_most_specific_superclasses():
+    axioms = [
+        SubClassOf("C", And(("A", "B", "D"))),
+        SubClassOf(Or(("B", "E")), "A"),
+        SubClassOf("A", owl.THING),
+    ]
+    assert parents_of(ontology_of(axioms)) == {"A": (), "B": ("A",), "C": ("B", "D"), "D": (), "E": ("A",)}
+
+
+def test_each_relation_gets_one_l_node():
+    axioms = [
+        EquivalentClasses((Not("A"), "B")),
+        EquivalentClasses(("C", "D")),
+        DisjointClasses(("A", "C")),
+        SubClassOf("C", Not("A")),
+        SubClassOf(And(("B", "C")), "E"),
+    ]
+    names = ["LNodeComplement1", "LNodeEquivalence2", "LNodeDisjoint3", "LNodeInclusion4"]
+    assert l_nodes(logic_of(ontology_of(axioms))) == names
+
+
+def test_a_subclass_cycle_is_an_equivalence():
+    logic = logic_of(ontology_of([SubClassOf(*pair) for pair in ("AB", "BC", "CA", "CT")]), "P(A | T) = 0.3")
+    assert l_nodes(logic) == ["LNodeEquivalence1"]
+    assert ask(logic, "jaccard(A, B)") == ask(logic, "P(T | A)") == 1
+    assert ask(logic, "P(C | T)") == pytest.approx(0.3)
+
+
+@pytest.mark.parametrize(
+    ("axioms", "query", "answer"),
+    [
+        ([SubClassOf("X", name) for name in TWENTY], "X", 2**-21),
+        ([EquivalentClasses(("X", And(TWENTY)))], "X", 1 / (2**21 - 1)),
+        ([EquivalentClasses(("X", Or(TWENTY)))], "P(C3 | X)", 2**19 / (2**20 - 1)),
+        ([DisjointClasses(TWENTY)], "C3", 1 / 21),
+        ([DisjointClasses(pair) for pair in combinations(TWENTY, 2)], "C3", 1 / 21),
+        ([EquivalentClasses(TWENTY)], "C3", 0.5),
+    ],
+)
+def test_twenty_operands_need_no_large_table(axioms, query, answer):
+    logic = logic_of(ontology_of(axioms))
+    assert ask(logic, query) == pytest.approx(answer)
+    assert max(len(variable.parents) for variable in logic.network().variables.values()) <= 6
+
+
+def test_a_restriction_is_reported_and_the_rest_of_its_axiom_is_used():
+    axioms = [
+        EquivalentClasses(("Parent", And(("Person", Some("child", "Person"))))),
+        SubClassOf("Oak", "Tree"),
+    ]
+    logic = logic_of(ontology_of(axioms), "P(Parent | Person) = 0.4")
+    assert ask(logic, "P(Person | Parent)") == 1
+    assert ask(logic, "P(Parent | Person)") == pytest.approx(0.4)
+    [warning] = logic.warnings
+    assert "ObjectSomeValuesFrom" in warning
+    assert "kb.ofn:1" in warning
+    assert not complete(logic, "Person")
+    assert complete(logic, "Oak")
+
+
+def test_a_domain_matters_only_once_links_must_exist():
+    axioms = [SubClassOf("A", "B"), owl.Domain("r", "B"), owl.ClassAssertion("A", "a")]
+    logic = logic_of(ontology_of(axioms), "P(A) = 0.1")
+    assert [finding.kind for finding in logic.check([]).findings] == ["unsupported"] * 2
+    assert complete(logic, "B")
+    assert not complete(logic_of(ontology_of([*axioms, SubClassOf("C", Some("r", "D"))])), "B")
+
+
+def test_an_uncertain_axiom_is_not_taken_for_certain():
+    ontology = ontology_of([SubClassOf("A", "B"), SubClassOf("C", "D")])
+    ontology.axioms[0].conditions, ontology.axioms[1].conditions = (0.3,), (1.0,)
+    logic = logic_of(ontology)
+    assert (ask(logic, "P(B | A)"), complete(logic, "P(B | A)")) == (0.5, False)
+    assert (ask(logic, "P(D | C)"), complete(logic, "P(D | C)")) == (1, True)
+
+
+def test_an_ignored_import_leaves_every_answer_incomplete():
+    ontology = ontology_of([SubClassOf("A", "B")])
+    ontology.ignored_imports.append("http://example.org/other")
+    assert not complete(logic_of(ontology), "A")
+
+
+def test_strict_refuses_but_check_still_reports():
+    logic = logic_of(ontology_of([SubClassOf("A", "B"), owl.Characteristic("Transitive", "r")]), strict=True)
+    assert [finding.fault for finding in logic.check([]).findings] == [True]
+    with pytest.raises(InputError, match=r"kb.ofn:2: .*TransitiveObjectProperty"):
+        ask(logic, "A")
