@@ -45,6 +45,7 @@ class Names:
     def __init__(self, vocabulary: Vocabulary) -> None:
         self.vocabulary = vocabulary
         self.new: dict[tuple[Kind, str], Origin] = {}
+        self._quoted: dict[str, str] = {}
         self._resolved: dict[tuple[Kind, str], str] = {}
 
     def declare(self, token: Token, kind: Kind, line: Line) -> None:
@@ -70,6 +71,8 @@ class Names:
         # Adding to a vocabulary discards its index, so new entities wait until nothing is looked up.
         for kind, iri in self.new:
             self.vocabulary.add(kind, iri)
+        for iri, label in self._quoted.items():
+            self.vocabulary.add_label(iri, label)
 
     def _among(self, candidates: list[str], token: Token, line: Line) -> str:
         if len(candidates) > 1:
@@ -93,6 +96,8 @@ class Names:
         if not text_of(token):
             raise line.error("a name cannot be empty", token)
         self.new.setdefault((kind, new_iri(token)), line.origin)
+        if token.type == "QUOTED_LABEL":
+            self._quoted[new_iri(token)] = text_of(token)
         return new_iri(token)
 
     def _namespace(self, prefix: str) -> str:

@@ -35,7 +35,7 @@ class Written(NamedTuple):
 
 
 def written(tree: Tree[Any]) -> Written:
-    tokens = [token for token in tree.children if token is not None]
+    tokens = [token for token in tree.children if isinstance(token, Token)]
     positive = sum(token.type == "NOT" for token in tokens) % 2 == 0
     subject, middle, last = (token for token in tokens if token.type != "NOT")
     if middle.type == "TYPE":
@@ -64,7 +64,7 @@ def spelling(token: Token) -> str:
 def new_iri(token: Token) -> str:
     """The IRI of an entity that has no namespace. Its local name is the whole of it."""
     text = text_of(token)
-    return text if token.type == "IRI" else re.sub(r"[#/:%]", lambda odd: f"%{ord(odd[0]):02X}", text)
+    return text if token.type == "IRI" else re.sub(r"[#/:%<>]", lambda odd: f"%{ord(odd[0]):02X}", text)
 
 
 def misused_keyword(role: str) -> str | None:

@@ -6,7 +6,7 @@ from collections.abc import Iterator
 from fractions import Fraction
 
 from ontoprob.compiler.ir import Atom, Choice, Row, Rule, Term, coin
-from ontoprob.compiler.logics.bko.cut import Block, Draw, exact
+from ontoprob.compiler.logics.bko.cut import Draw, Layer, chance
 from ontoprob.compiler.logics.bko.instantiate import Instance
 from ontoprob.compiler.model.bko import Assertion, Individual, Namer
 
@@ -30,39 +30,48 @@ class Atoms:
 
     def clauses(self, draw: Draw) -> Iterator[Rule | Choice]:
         """What defines `fires` for the rules of a draw, which is named after the first of them."""
-        first = draw.blocks[0].rules[0]
-        if len(draw.blocks) == 1:
+        first = draw.first
+        if len(draw.blocks) == len(draw.blocks[0].layers) == 1:
             yield coin(self.fires(first), draw.widths[0], first.rule)
             return
         cells = tuple(Atom("draw", (self.rule(first), n)) for n in range(1, len(draw.widths) + 1))
         yield Choice(cells, (Row(tuple(draw.widths)),), first.rule)
         for block in draw.blocks:
-            lead = block.rules[0]
-            hit = Atom("some_fires", (self.rule(lead),)) if block.rules[1:] else self.fires(lead)
+            lead = block.layers[0][0]
+            hit = Atom("some_fires", (self.rule(lead),)) if block.layers[1:] else self.fires(lead)
             yield from (Rule(hit, (cells[n],), name="interval", cause=lead.rule) for n in block.cells)
-            if block.rules[1:]:
-                yield from self._independent(block, hit)
+            if block.layers[1:]:
+                yield from self._independent(block.layers, hit)
+                yield from (clause for layer in block.layers for clause in self._followers(layer))
 
-    def _independent(self, block: Block, hit: Atom) -> Iterator[Rule | Choice]:
+    def _independent(self, layers: list[Layer], hit: Atom) -> Iterator[Rule | Choice]:
         """Independent coins, given that one came up: pick the first that did, and toss those after it."""
+        leads = [layer[0] for layer in layers]
         firsts, afters, coins = (
-            [Atom(predicate, (self.rule(each),)) for each in block.rules]
+            [Atom(predicate, (self.rule(lead),)) for lead in leads]
             for predicate in ("first", "after_first", "also")
         )
         masses, none_yet = [], Fraction(1)
-        for instance in block.rules:
-            masses.append(none_yet * exact(instance.rule.probability))
+        for layer in layers:
+            masses.append(none_yet * chance(layer))
             none_yet -= masses[-1]
         row = Row(tuple(float(mass / (1 - none_yet)) for mass in masses))
-        yield Choice(tuple(firsts), (row,), block.rules[0].rule)
-        for n, instance in enumerate(block.rules):
-            yield Rule(self.fires(instance), (hit, firsts[n]), name="noisy-or")
+        yield Choice(tuple(firsts), (row,), leads[0].rule)
+        for n, lead in enumerate(leads):
+            yield Rule(self.fires(lead), (hit, firsts[n]), name="noisy-or")
             if n:
-                yield coin(coins[n], instance.rule.probability, instance.rule)
-                yield Rule(self.fires(instance), (hit, afters[n], coins[n]), name="noisy-or")
+                yield coin(coins[n], lead.rule.probability, lead.rule)
+                yield Rule(self.fires(lead), (hit, afters[n], coins[n]), name="noisy-or")
                 yield Rule(afters[n], (firsts[n - 1],), name="noisy-or")
             if n > 1:
                 yield Rule(afters[n], (afters[n - 1],), name="noisy-or")
+
+    def _followers(self, layer: Layer) -> Iterator[Rule | Choice]:
+        """Each other rule of a layer takes its part of the chance of the first."""
+        for instance in layer[1:]:
+            part = Atom("also", (self.rule(instance),))
+            yield coin(part, instance.rule.probability / layer[0].rule.probability, instance.rule)
+            yield Rule(self.fires(instance), (self.fires(layer[0]), part), name="noisy-or")
 
     def _individual(self, individual: Individual) -> Term:
         return self.name(individual) if isinstance(individual, str) else individual

@@ -206,6 +206,7 @@ class _Translation:
                     self._omit(_construct(concept), _bears_on(concept), body)
 
     def _rule(self, head: Assertion, body: Body) -> None:
+        variants: list[tuple[Assertion, Body]]
         if len(body) == 1 and head.args == body[0].args == (X,):
             variants = [(head, body)]  # Nearly every axiom of a large ontology.
         elif any(item.predicate.iri in (owl.TOP_PROPERTY, owl.BOTTOM_PROPERTY) for item in body):

@@ -4,8 +4,8 @@
     P(Green | B) = 0.3                        |---Green---|
     P(Red | not A) = 0.2  |--Red--|
 
-Rules whose antecedents exclude each other may share an interval. Rules that no chain of
-consequent-bound rules connects need nothing of each other, so they get separate draws, which compile better.
+Rules whose antecedents exclude each other may share an interval. Rules that can apply together and are
+not rivals must be independent: they get separate draws, or one block if a common rival ties them.
 """
 
 from __future__ import annotations
@@ -18,16 +18,20 @@ from typing import NamedTuple, TypeAlias
 
 from ontoprob.compiler.logics.bko.instantiate import Instance
 from ontoprob.compiler.logics.bko.relations import SLACK, Relations, members, union
+from ontoprob.compiler.model.bko import Assertion
 
 Intervals: TypeAlias = list[tuple[Fraction, Fraction]]
+Layer: TypeAlias = list[Instance]
+"""Rules that exclude each other, the most probable first. It comes up when that one would fire."""
+_Layout: TypeAlias = list[tuple[list[Layer], Intervals]]
 
 _MOST_STATE_ORDERS = 120
 
 
 class Block(NamedTuple):
-    """Rules that fire independently of each other. Some rule of them fires just if the draw is in `cells`."""
+    """Layers that come up independently of each other. Some layer does just if the draw is in `cells`."""
 
-    rules: list[Instance]
+    layers: list[Layer]
     cells: list[int]
 
 
@@ -35,29 +39,38 @@ class Draw(NamedTuple):
     widths: list[float]
     blocks: list[Block]
 
+    @property
+    def first(self) -> Instance:
+        return self.blocks[0].layers[0][0]
+
 
 class NoCut(Exception):
     def __init__(self, rules: list[Instance]) -> None:
         self.rules = rules
 
 
-def draws(relations: Relations) -> Iterator[Draw]:
-    """The draws of the uncertain rules for one variable. Raises NoCut."""
+def draws(relations: Relations, most_cells: int = 0) -> Iterator[Draw]:
+    """The draws of the uncertain rules for one variable. Raises NoCut.
+
+    Sets of rules that exclude each other, such as the rows of a table, share a draw while it has no more
+    than `most_cells` cells. Fewer draws compile faster, but each rule needs a clause per cell.
+    """
+    shared: _Layout = []
+    compatible = 0
     for component in _components(relations.everyone, relations.bound):
-        rules = [relations.instances[n] for n in members(component)]
-        if len(rules) == 1:
-            yield Draw([rules[0].rule.probability], [Block(rules, [0])])
-            continue
-        independent = {n: relations.compatible[n] & ~relations.bound[n] for n in members(component)}
-        draw = _cut(list(_components(component, independent)), relations)
-        if draw is None:
-            raise NoCut(rules)
-        yield draw
+        layout = _cut(component, relations)
+        if shared and (component & compatible or len(_points(shared + layout)) > most_cells + 1):
+            yield _cells(shared)
+            shared, compatible = [], 0
+        shared += layout
+        compatible |= union(relations.compatible[n] for n in members(component))
+    if shared:
+        yield _cells(shared)
 
 
-def exact(probability: float) -> Fraction:
-    """The decimal that the user wrote, so that 0.1 + 0.2 + 0.7 is 1."""
-    return Fraction(repr(probability))
+def chance(layer: Layer) -> Fraction:
+    """As the decimal that the user wrote, so that 0.1 + 0.2 + 0.7 is 1."""
+    return Fraction(repr(layer[0].rule.probability))
 
 
 def _components(among: int, neighbours: Sequence[int] | dict[int, int]) -> Iterator[int]:
@@ -70,27 +83,34 @@ def _components(among: int, neighbours: Sequence[int] | dict[int, int]) -> Itera
         yield component
 
 
-def _cut(blocks: list[int], relations: Relations) -> Draw | None:
+def _cut(component: int, relations: Relations) -> _Layout:
+    independent = {n: relations.compatible[n] & ~relations.bound[n] for n in members(component)}
+    blocks = list(_components(component, independent))
     block_of = {n: number for number, block in enumerate(blocks) for n in members(block)}
-    rules = [[relations.instances[n] for n in members(block)] for block in blocks]
-    widths = [
-        1 - math.prod((1 - exact(each.rule.probability) for each in block), start=Fraction(1))
-        for block in rules
-    ]
+    layers = [_layers(block, relations) for block in blocks]
+    widths = [Fraction(1) - math.prod(1 - chance(layer) for layer in block) for block in layers]
     rivals = [{block_of[n] for n in members(union(relations.bound[m] for m in members(b)))} for b in blocks]
-    if any(number in others for number, others in enumerate(rivals)):
-        return None
-    for order in _orders(rules, rivals):
-        if placed := _first_fit(order, widths, rivals):
-            return _cells(placed, rules)
-    return None
+    if not any(number in others for number, others in enumerate(rivals)):
+        for order in _orders([block[0][0].head for block in layers], rivals):
+            if placed := _first_fit(order, widths, rivals):
+                return [(block, placed[number]) for number, block in enumerate(layers)]
+    raise NoCut([relations.instances[n] for n in members(component)])
 
 
-def _orders(rules: list[list[Instance]], rivals: list[set[int]]) -> Iterator[list[int]]:
+def _layers(block: int, relations: Relations) -> list[Layer]:
+    """The rows of one table take only the room of the largest, as no two of them apply together."""
+    layers: dict[int, Layer] = {}
+    for n in sorted(members(block), key=lambda n: -relations.instances[n].rule.probability):
+        mask = next((mask for mask in layers if not mask & relations.compatible[n]), 0)
+        layers[mask | 1 << n] = [*layers.pop(mask, ()), relations.instances[n]]
+    return list(layers.values())
+
+
+def _orders(heads: list[Assertion], rivals: list[set[int]]) -> Iterator[list[int]]:
     """State by state, which is enough for two states; then an order that is enough for a chordal graph."""
-    states = list(dict.fromkeys(block[0].head for block in rules))
+    states = list(dict.fromkeys(heads))
     for attempt, ranking in enumerate(islice(permutations(states), _MOST_STATE_ORDERS)):
-        yield sorted(range(len(rules)), key=lambda number: ranking.index(rules[number][0].head))
+        yield sorted(range(len(heads)), key=lambda number: ranking.index(heads[number]))
         if attempt == 0:
             yield _by_most_placed_rivals(rivals)
 
@@ -126,12 +146,16 @@ def _first_fit(order: list[int], widths: list[Fraction], rivals: list[set[int]])
     return placed
 
 
-def _cells(placed: dict[int, Intervals], rules: list[list[Instance]]) -> Draw:
-    points = sorted({point for pieces in placed.values() for piece in pieces for point in piece})
+def _points(layout: _Layout) -> set[Fraction]:
+    return {point for _, pieces in layout for piece in pieces for point in piece}
+
+
+def _cells(layout: _Layout) -> Draw:
+    points = sorted(_points(layout))
     position = {point: n for n, point in enumerate(points)}
-    scale = max(points[-1], 1)
+    scale = max(points[-1], Fraction(1))
     blocks = [
-        Block(block, [cell for low, high in placed[n] for cell in range(position[low], position[high])])
-        for n, block in enumerate(rules)
+        Block(layers, [cell for low, high in pieces for cell in range(position[low], position[high])])
+        for layers, pieces in layout
     ]
     return Draw([float((high - low) / scale) for low, high in pairwise(points)], blocks)

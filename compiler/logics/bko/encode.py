@@ -20,6 +20,8 @@ from ontoprob.compiler.logics.bko.relations import Relations, members
 from ontoprob.compiler.logics.bko.validity import check_instances, cite, harmless, refusal
 from ontoprob.compiler.model.bko import Assertion
 
+_MOST_CELLS = 32
+
 
 def by_variable(instances: Iterable[Instance], fused: Fused) -> dict[Assertion, list[Instance]]:
     """The sources' rules, in the order written."""
@@ -132,7 +134,7 @@ class Encoding:
         variables = self._fused.variables
         uncertain = [instance for instance in instances if instance.rule.probability < 1]
         try:
-            self.draws += draws(Relations(uncertain, variables))
+            self.draws += draws(Relations(uncertain, variables), _MOST_CELLS)
         except NoCut as failure:
             raise no_cut(failure.rules, self._fused) from None
         if len(uncertain) < len(instances):

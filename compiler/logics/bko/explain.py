@@ -103,7 +103,7 @@ def _notes(
     question: Question, bkb: Bkb, inferences: list[Inference], top: int, exhausted: bool
 ) -> Iterator[str]:
     if not exhausted:
-        yield f"The search for inferences stopped after {MOST_STEPS:,} steps; any others are no more probable."
+        yield f"The search stopped after {MOST_STEPS:,} steps. No other inference is more probable."
     elif not inferences:
         yield "No inference holds the target and the evidence, so no mass is assigned to it."
     elif len(inferences) > top:

@@ -16,9 +16,8 @@ from ontoprob.compiler.logics.bko.relations import Relations
 from ontoprob.compiler.logics.bko.validity import determined
 from ontoprob.compiler.model.bko import ANYTHING, Cpr, Predicate, variables_in
 
-# Up to these sizes a listing has every rule, and a source node for every set of sources.
+# Up to this size a listing has every rule, for users to build on. ProbLog would search all of a larger one.
 _MOST_RULES = 1000
-_MOST_SOURCES = 4
 
 A, B, C, D, G, R, S, V, X, Y = map(Var, "ABCDGRSVXY")
 BODY, ID, SOURCE, STATE, ANY = map(Var, ("Body", "Id", "Source", "State", "_"))
@@ -41,7 +40,7 @@ def write_sections(encoding: Encoding, conjunctions: Sequence[Rule]) -> tuple[Se
     fused, atoms = encoding.bkb.fused, encoding.atoms
     rules, extent = fused.rules, "The rules"
     if len(rules) > _MOST_RULES:
-        rules, extent = _grounded_rules(encoding), "The rules that these queries can use"
+        rules, extent = _rules_in_use(encoding), "The rules that these queries can use"
     return (
         Section(
             f"{extent}, as rule(Id, Source, Consequent, Antecedents). A state is type(X, Class),\n"
@@ -62,19 +61,24 @@ def write_sections(encoding: Encoding, conjunctions: Sequence[Rule]) -> tuple[Se
             tuple(Rule(_atom("anchor", atoms.state(state))) for state in encoding.bkb.anchors),
         ),
         Section("What owl:Thing holds.", tuple(_things(encoding))),
-        Section(f"The source nodes, under {fused.fusion} fusion.", tuple(_source_nodes(encoding))),
+        Section(_about_source_nodes(fused), tuple(_source_nodes(encoding))),
         Section("Instantiation. No rule supports a rival of an anchor.", tuple(_instantiation())),
         Section("The conjunctions in the queries.", tuple(conjunctions)),
     )
 
 
-def _grounded_rules(encoding: Encoding) -> list[Cpr]:
-    """With those for the rival states, which count when sources are renormalized."""
-    instances = encoding.bkb.instantiation.supports.values()
-    rules = {
-        each.rule.number: each.rule for some in instances for each in some if each.rule.source is not None
-    }
-    return [rules[number] for number in sorted(rules)]
+def _rules_in_use(encoding: Encoding) -> list[Cpr]:
+    rules = dict.fromkeys(each.rule for each in encoding.instances if each.rule.source is not None)
+    return sorted(rules, key=lambda rule: rule.number)
+
+
+def _about_source_nodes(fused: Fused) -> str:
+    text = f"The source nodes, under {fused.fusion} fusion."
+    if fused.fusion == "renormalized" and _has_exclusive_nodes(fused):
+        text += (
+            "\nOnly the variables that these queries use have one: add a node for any other that you need."
+        )
+    return text
 
 
 def _fact(instance: Instance, atoms: Atoms) -> Rule:
@@ -98,7 +102,7 @@ def _draws(rules: Sequence[Cpr], encoding: Encoding) -> Iterator[Draw]:
             families[family(rule.head.predicate)].append(generic(rule))
     ground: dict[Predicate, list[Draw]] = defaultdict(list)
     for draw in encoding.draws:
-        ground[family(draw.blocks[0].rules[0].head.predicate)].append(draw)
+        ground[family(draw.first.head.predicate)].append(draw)
     doubled = set(map(family, encoding.bkb.instantiation.doubled))
     for key, instances in families.items():
         lifted = None if key in doubled else _lifted(instances, fused)
@@ -157,7 +161,7 @@ def _source_nodes(encoding: Encoding) -> Iterator[Rule | Choice]:
         yield from (coin(_atom("source", name), share) for name, share in fused.all_shares.items())
         yield _if(_atom("believed", ANY, SOURCE), _atom("source", SOURCE))
     else:
-        yield from _renormalized(encoding) if fused.fusion == "renormalized" else [_node(fused.all_shares)]
+        yield from _exclusive_nodes(encoding)
         yield _if(_atom("believed", STATE, SOURCE), _atom("variable", STATE, V), _atom("source", V, SOURCE))
         for sign in ("", "not_"):
             yield _if(
@@ -169,41 +173,17 @@ def _source_nodes(encoding: Encoding) -> Iterator[Rule | Choice]:
         yield _if(_atom("grouped", C), _atom("in_group", C, ANY))
 
 
-def _node(shares: dict[str, float], body: Sequence[Atom] = (), negated: Sequence[Atom] = ()) -> Choice:
-    outcomes = tuple(_atom("source", V, name) for name in shares)
-    return Choice(outcomes, (Row(tuple(shares.values()), tuple(body), tuple(negated)),))
-
-
-def _renormalized(encoding: Encoding) -> Iterator[Rule | Choice]:
-    """A node for each set of sources that may be the ones with a grounded rule for a variable."""
+def _exclusive_nodes(encoding: Encoding) -> Iterator[Choice]:
+    """Renormalized shares depend on what is not grounded, which ProbLog cannot negate around a cycle."""
     fused = encoding.bkb.fused
-    names = list(fused.fragments)
-    if len(names) <= _MOST_SOURCES:
-        sets = [some for size in range(len(names)) for some in combinations(names, size + 1)]
-    else:
-        sets = list(
-            dict.fromkeys(tuple(encoding.bkb.shares(v)) for v in by_variable(encoding.instances, fused))
+    nodes: dict[Term, dict[str, float]] = {V: fused.all_shares}
+    if fused.fusion == "renormalized":
+        variables = by_variable(encoding.instances, fused)
+        nodes = {encoding.atoms.state(variable): encoding.bkb.shares(variable) for variable in variables}
+    for variable, shares in nodes.items():
+        yield Choice(
+            tuple(_atom("source", variable, name) for name in shares), (Row(tuple(shares.values())),)
         )
-    for some in sets:
-        silent = [_atom("speaks", V, name) for name in names if name not in some]
-        yield _node(fused.shares(some), [_atom("speaks", V, name) for name in some], silent)
-    grounded_rule = _atom("rule", ANY, SOURCE, STATE, BODY), _atom("grounded", BODY)
-    yield _if(_atom("speaks", V, SOURCE), _atom("state_of", V, STATE), *grounded_rule)
-    for sign in ("", "not_"):
-        yield _if(_atom("state_of", _atom("type", X, D), _atom(f"{sign}type", X, C)), _atom("alike", D, C))
-        yield Rule(_atom("state_of", _atom("link", X, R, Y), _atom(f"{sign}link", X, R, Y)))
-    yield Rule(_atom("alike", C, C))
-    yield _if(_atom("alike", D, C), _atom("variable_name", C, D))
-    yield _if(_atom("grounded", STATE), _atom("rule", ANY, ANY, STATE, BODY), _atom("grounded", BODY))
-    yield from _closure("grounded")
-
-
-def _closure(true: str) -> Iterator[Rule]:
-    yield _if(_atom(true, STATE), _atom("anchor", STATE))
-    yield _if(_atom(true, _atom("not_type", X, C)), _atom("disjoint", C, D), _atom(true, _atom("type", X, D)))
-    yield Rule(_atom(true, ALWAYS))
-    yield _if(_atom(true, _atom("both", A, B)), _atom(true, A), _atom(true, B))
-    yield _if(_atom(true, _atom("differ", X, Y)), _atom(DISTINCT, X, Y))
 
 
 def _instantiation() -> Iterator[Rule]:
@@ -215,7 +195,11 @@ def _instantiation() -> Iterator[Rule]:
         _atom("fires", ID),
         unless=_atom("overruled", STATE),
     )
-    yield from _closure("holds")
+    yield _if(holds(STATE), _atom("anchor", STATE))
+    yield _if(holds(_atom("not_type", X, C)), _atom("disjoint", C, D), holds(_atom("type", X, D)))
+    yield Rule(holds(ALWAYS))
+    yield _if(holds(_atom("both", A, B)), holds(A), holds(B))
+    yield _if(holds(_atom("differ", X, Y)), _atom(DISTINCT, X, Y))
     yield _if(
         _atom("disjoint", C, D), _atom("in_group", C, G), _atom("in_group", D, G), _atom(DISTINCT, C, D)
     )
