@@ -42,9 +42,9 @@ class Concepts:
             case owl.Or(operands):
                 return self.disjunction([self.number(part) for part in operands])
             case owl.Some(role, filler):
-                return self.some(role, self.number(filler))
+                return self.some(self._roles.number(role), self.number(filler))
             case owl.Only(role, filler):
-                return -self.some(role, -self.number(filler))
+                return -self.some(self._roles.number(role), -self.number(filler))
         raise TypeError(f"{type(concept).__name__} must be weakened before it reaches the tableau")
 
     def fresh_name(self) -> int:
@@ -63,8 +63,8 @@ class Concepts:
     def disjunction(self, operands: Iterable[int]) -> int:
         return -self.conjunction(-operand for operand in operands)
 
-    def some(self, role: owl.Role, filler: int) -> int:
-        return BOTTOM if filler == BOTTOM else self._intern(Shape((filler,), self._roles.number(role)))
+    def some(self, role: int, filler: int) -> int:
+        return BOTTOM if filler == BOTTOM else self._intern(Shape((filler,), role))
 
     def shape(self, concept: int) -> Shape:
         return self._shapes[abs(concept)]

@@ -6,6 +6,7 @@ from collections import Counter, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
+from ontoprob.compiler.ir import Atom
 from ontoprob.compiler.logics.calculus import Goal, Premise
 from ontoprob.compiler.logics.tableau.budget import Budget
 from ontoprob.compiler.logics.tableau.concepts import TOP, Concepts
@@ -46,9 +47,10 @@ class Problem:
         self.general: list[General] = []
         self.members: list[Member] = []
         self.links: list[Link] = []
+        bits: dict[Atom, int] = {}
         for premise in premises:
             budget.spend()
-            self._read(premise.statement, Fact(premise))
+            self._read(premise.statement, Fact.told(premise, bits))
         focus = self._deny(goal)
         if goal is not None:
             self._keep_connected(focus)
@@ -69,9 +71,9 @@ class Problem:
                 union = concepts.disjunction(parts[1:])
                 inclusions = [(parts[0], union), (union, parts[0]), *self._disjoint(parts[1:])]
             case owl.Domain(role):
-                inclusions = [(concepts.some(role, TOP), parts[0])]
+                inclusions = [(concepts.some(self.roles.number(role), TOP), parts[0])]
             case owl.Range(role):
-                inclusions = [(TOP, -concepts.some(role, -parts[0]))]
+                inclusions = [(TOP, -concepts.some(self.roles.number(role), -parts[0]))]
             case owl.ClassAssertion(_, individual):
                 self.members.append(Member(individual, parts[0], (fact,)))
             case owl.PropertyAssertion(role, subject, target):
@@ -106,7 +108,7 @@ class Problem:
             case owl.PropertyAssertion(role, subject, target):
                 marker = concepts.fresh_name()
                 self.members.append(Member(target, marker, ()))
-                focus, denial = subject, -concepts.some(role, marker)
+                focus, denial = subject, -concepts.some(self.roles.number(role), marker)
             case None:
                 focus, denial = _WITNESS, TOP
         self.members.append(Member(focus, denial, ()))

@@ -11,7 +11,7 @@ from functools import partial
 from itertools import count
 
 from ontoprob.compiler.logics.tableau.budget import Budget
-from ontoprob.compiler.logics.tableau.proofs import Clause, Fact, is_sure
+from ontoprob.compiler.logics.tableau.proofs import Clause, Fact, is_sure, settle
 from ontoprob.compiler.logics.tableau.resolution import eliminate, saturate
 
 _FIRST_STEPS = 20_000
@@ -107,4 +107,5 @@ def _unfold(clauses: list[Clause], default: set[int], own: int, budget: Budget) 
             fact.infer("Unfold", support)
         else:
             rest.append(Clause(literals, support))
+    settle(facts.values())
     return rest

@@ -1,7 +1,7 @@
 """Two complete ways to resolve a node's own variables away, keeping every inference.
 
 A clause is one fact however it is reached, which is how exponentially many explanations fit in a small
-program. Only a clause that holds in every world makes a longer one redundant.
+program. A shorter clause makes a longer one redundant only if it holds in all the worlds of that one.
 """
 
 from __future__ import annotations
@@ -12,7 +12,7 @@ from collections.abc import Iterable
 from typing import TypeAlias
 
 from ontoprob.compiler.logics.tableau.budget import Budget
-from ontoprob.compiler.logics.tableau.proofs import Clause, Fact, Support, check_size
+from ontoprob.compiler.logics.tableau.proofs import Clause, Fact, Support, check_size, needs_of
 
 Literals: TypeAlias = frozenset[int]
 
@@ -23,36 +23,45 @@ class _Store:
     def __init__(self, budget: Budget) -> None:
         self.facts: dict[Literals, Fact] = {}
         self._budget = budget
-        self._sure: defaultdict[int, list[Literals]] = defaultdict(list)
+        self._filed: defaultdict[int, dict[Literals, Fact]] = defaultdict(dict)
+        """Each clause under one of its literals, and the empty one under 0."""
         self._inferences = 0
 
     def add(self, literals: Literals, rule: str, support: Support) -> bool:
-        """Record an inference. True if its clause is new."""
+        """Record an inference. True if its clause is new, or now needs fewer guards."""
+        needs = needs_of(support)
         fact = self.facts.get(literals)
-        new = fact is None
+        if (fact and not fact.enough & ~needs) or self._is_subsumed(literals, needs):
+            return False
         if fact is None:
-            if self.is_redundant(literals):
-                return False
             fact = self.facts[literals] = Fact()
-        if not fact.sure and fact.infer(rule, support).sure:
-            rarest = min(literals, key=lambda literal: len(self._sure[literal]), default=0)
-            self._sure[rarest].append(literals)
+            rarest = min(literals, key=lambda literal: len(self._filed[literal]), default=0)
+            self._filed[rarest][literals] = fact
         self._inferences += 1
         check_size(self._inferences)
-        return new
+        before = fact.needs
+        return fact.infer(rule, support).needs != before
+
+    def retire(self, literals: Literals) -> None:
+        """Stop comparing with a clause whose variable is gone."""
+        for literal in literals:
+            self._filed[literal].pop(literals, None)
 
     def is_redundant(self, literals: Literals) -> bool:
-        if not self._sure:
-            return False
+        return self._is_subsumed(literals, self.facts[literals].needs)
+
+    def _is_subsumed(self, literals: Literals, needs: int) -> bool:
+        """Whether a shorter clause holds wherever these guards do."""
         for literal in (0, *literals):
-            if candidates := self._sure.get(literal):
-                self._budget.spend(len(candidates) // 16)
-                if any(map(literals.__gt__, candidates)):
-                    return True
+            if candidates := self._filed.get(literal):
+                self._budget.spend(len(candidates) // 32)
+                for shorter in filter(literals.__gt__, candidates):
+                    if not candidates[shorter].enough & ~needs:
+                        return True
         return False
 
     def resolve(self, pivot: int, first: Literals, others: Iterable[Literals]) -> list[Literals]:
-        """The new resolvents of a clause that has the pivot with clauses that have its complement."""
+        """Resolve on the pivot with clauses that have its complement. Returns the resolvents with news."""
         rest = first - {pivot}
         opposed = {-literal for literal in rest}
         complement = {-pivot}
@@ -88,14 +97,14 @@ def saturate(clauses: list[Clause], own: int, budget: Budget) -> dict[Literals, 
     heapq.heapify(pending)
     order = len(pending)
     rank = _ranks(left, own)
-    by_pivot: defaultdict[int, list[Literals]] = defaultdict(list)
+    by_pivot: defaultdict[int, dict[Literals, None]] = defaultdict(dict)
     while pending:
         literals = heapq.heappop(pending)[2]
         mine = [literal for literal in literals if abs(literal) >= own]
         if not mine or store.is_redundant(literals):
             continue
         pivot = max(mine, key=lambda literal: (literal < 0, rank[abs(literal)]))
-        by_pivot[pivot].append(literals)
+        by_pivot[pivot][literals] = None
         for resolvent in store.resolve(pivot, literals, by_pivot[-pivot]):
             order += 1
             heapq.heappush(pending, (len(resolvent), order, resolvent))
@@ -152,13 +161,15 @@ def _eliminate(store: _Store, clauses: list[Clause], own: int, only_cheap: bool)
         cost, variable = heapq.heappop(queue)
         if cost != growth(variable):
             continue
-        positive, negative = list(containing[variable]), list(containing[-variable])
-        for literals in positive + negative:
+        positive, negative = (
+            [literals for literals in containing[pivot] if not store.is_redundant(literals)]
+            for pivot in (variable, -variable)
+        )
+        for literals in (*containing[variable], *containing[-variable]):
+            store.retire(literals)
             for literal in literals:
                 del containing[literal][literals]
             touched.update(map(abs, literals))
-        negative = [literals for literals in negative if not store.is_redundant(literals)]
         for literals in positive:
-            if not store.is_redundant(literals):
-                for resolvent in store.resolve(variable, literals, negative):
-                    enter(resolvent)
+            for resolvent in store.resolve(variable, literals, negative):
+                enter(resolvent)

@@ -6,7 +6,7 @@ from collections import defaultdict, deque
 from itertools import pairwise
 from typing import NamedTuple
 
-from ontoprob.compiler.logics.tableau.proofs import Fact, Support
+from ontoprob.compiler.logics.tableau.proofs import Fact, Support, settle
 from ontoprob.compiler.model import owl
 
 
@@ -30,6 +30,7 @@ class Roles:
         self._numbers: dict[str, int] = {}
         self._direct: defaultdict[int, list[tuple[int, Fact]]] = defaultdict(list)
         self._above: dict[int, dict[int, Support]] = {}
+        self._implied_below: dict[int, list[tuple[int, Support]]] = {}
 
     def number(self, role: owl.Role) -> int:
         number = self._numbers.setdefault(owl.property_of(role), len(self._numbers) + 1)
@@ -67,8 +68,20 @@ class Roles:
                     fact.infer("SubRole", (told,) if current == role else (facts[current], told))
                     if not known or fact.sure != was_sure:
                         pending.append(sup)
+            settle(facts.values())
             self._above[role] = {sup: () if sup == role else (fact,) for sup, fact in facts.items()}
         return self._above[role]
+
+    def implied_below(self, role: int) -> list[tuple[int, Support]]:
+        """The role and its subroles, as far as chains imply them, each with the support of its being one."""
+        if role not in self._implied_below:
+            found = [(sub, self.above(sub)[role]) for sub in self.chains if role in self.above(sub)]
+            self._implied_below[role] = found
+        return self._implied_below[role]
+
+    def is_plain(self, role: int) -> bool:
+        """Whether no chain implies it but those of transitivity and reflexivity."""
+        return all(chain.is_transitivity or not chain.roles for chain in self.chains[role])
 
     def _equate(self, roles: list[int], fact: Fact) -> None:
         for first, second in pairwise(roles):

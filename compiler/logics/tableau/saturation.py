@@ -39,6 +39,7 @@ class Saturation:
         self._stale = [0]
         """A heap of negated numbers: the newest node goes first, and the ABox last."""
         self._queued = {0}
+        self._replaceable: set[Fact] = set()
 
     def run(self) -> Outcome:
         """The fact that holds in exactly the inconsistent worlds. If interrupted, call it again."""
@@ -86,11 +87,18 @@ class Saturation:
             if node.demand in literals:
                 continue
             lemma = literals | {-node.demand}
-            changed |= lemma not in node.lemmas
             fact = node.lemmas.setdefault(lemma, Fact())
-            if not fact.sure:
-                fact.inferences.clear()
-                changed |= fact.infer("Successor", (proof,)).sure
+            if not fact.enough & ~proof.needs:
+                continue
+            needs, enough = fact.needs, fact.enough
+            if fact in self._replaceable:
+                self._replaceable.remove(fact)
+                fact.inferences.pop()
+            fact.infer("Successor", (proof,))
+            # Inferences are dropped on the strength of `enough`, so the proof behind that has to stay.
+            if fact.enough == enough:
+                self._replaceable.add(fact)
+            changed |= fact.needs != needs or fact.sure
         return changed
 
     def _queue(self, number: int) -> None:

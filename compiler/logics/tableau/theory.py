@@ -82,8 +82,10 @@ class Theory:
         return self._along[role]
 
     def _add_general(self, disjuncts: tuple[int, ...], support: Support) -> None:
-        if len(disjuncts) == 1 and disjuncts[0] < 0 and (shape := self._concepts.shape(disjuncts[0])).role:
-            self._add_push(Push(TOP, shape.role, self._atom(-shape.parts[0], True), support))
+        parts, role = self._concepts.shape(disjuncts[0] if disjuncts else TOP)
+        if len(disjuncts) == 1 and disjuncts[0] < 0 and role and not self._roles.implied_below(role):
+            # A range: the successor gets it whatever its parent is.
+            self._add_push(Push(TOP, role, self._atom(-parts[0], True), support))
         else:
             self._add_clause(self._literals(disjuncts), support)
 
@@ -119,38 +121,50 @@ class Theory:
         if not role:
             for disjuncts in self._concepts.clauses(concept if implies else -concept):
                 self._add_clause([-atom if implies else atom, *self._literals(disjuncts)])
-        elif not implies:
-            self._add_push(Push(self._atom(parts[0], False), -role, atom, ()))
-        elif concept > 0:
+        elif implies and concept > 0:
             self.demands[atom] = Demand(role, self._atom(parts[0], True))
         else:
-            self._add_push(Push(atom, role, self._atom(-parts[0], True), ()))
+            self._define_push(atom, role, parts[0], implies)
+
+    def _define_push(self, atom: int, role: int, filler: int, universal: bool) -> None:
+        """Make the atom imply `role only not filler`, or else follow from `role some filler`."""
+        if universal:
+            push = Push(atom, role, self._atom(-filler, True), ())
+        else:
+            push = Push(self._atom(filler, False), -role, atom, ())
+        self._add_push(push)
+        for sub, below in self._roles.implied_below(role):
+            if not self._roles.is_plain(sub):
+                continue
+            if sub != role:
+                narrower = self._concepts.some(sub, filler)
+                other = self._atom(-narrower if universal else narrower, universal)
+                self._add_clause([-atom, other] if universal else [-other, atom], below)
+            for chain in self._roles.chains[sub] if sub == role else ():
+                if not chain.roles:
+                    self._add_clause([-push.source, push.target], (chain.fact,))
+                elif push.source != TOP:
+                    self._add_push(Push(atom, push.role, atom, (chain.fact,)))
 
     def _add_push(self, first: Push) -> None:
-        """Add a push, and an automaton of pushes for each role below its own that chains imply."""
+        """Add a push, and an automaton of pushes for each role below its own that a property chain implies."""
         pending = [_Path(first, (), None)]
-        for path in pending:
+        for push, within, step_of in pending:
             self._budget.spend()
-            push, within, step_of = path
             self._pushes[push.role].append(push)
-            for role, chains in self._roles.chains.items():
-                below = self._roles.above(role).get(push.role)
-                if below is None or self._is_covered(role, path):
+            for role, below in self._roles.implied_below(push.role):
+                if not step_of and self._is_covered(role, within):
                     continue
                 if role in within or (within and len(pending) > MAX_PATHS):
-                    self._note_partly_used([*chains, step_of] if step_of else chains)
+                    self._note_partly_used([*self._roles.chains[role], *([step_of] if step_of else [])])
                 else:
                     pending += self._automaton(push, push.support + below, (*within, role))
 
-    def _is_covered(self, role: int, path: _Path) -> bool:
-        """Whether other pushes already reach all that an automaton for this role would."""
-        chains = self._roles.chains
-        if path.push.source == TOP and all(chain.is_transitivity for chain in chains[role]):
-            return True
-        if not path.within or path.step_of:
-            return False
-        outer = path.within[-1]
-        return role == outer or all(c.is_transitivity or not c.roles for c in chains[outer] + chains[role])
+    def _is_covered(self, role: int, within: tuple[int, ...]) -> bool:
+        """Whether other pushes already reach all that an automaton for this subrole would."""
+        if not within:
+            return self._roles.is_plain(role)
+        return role == within[-1] or (self._roles.is_plain(role) and self._roles.is_plain(within[-1]))
 
     def _automaton(self, push: Push, support: Support, within: tuple[int, ...]) -> list[_Path]:
         """States `start` and `end`, joined by the last role of `within` and by each chain that implies it."""
