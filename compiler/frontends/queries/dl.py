@@ -63,10 +63,13 @@ def parse_query(query: QueryText, vocabulary: Vocabulary) -> DlQuery:
         (goal,) = parse("born_query", query.text, query.file, query.line).children
         return DlQuery((Item(_BornReader(query, vocabulary).claim(goal)),))
     reader = _ItemReader(query, vocabulary)
-    targets, *rest = parse("dl_query", query.text, query.file, query.line).children
+    tree = parse("dl_query", query.text, query.file, query.line)
+    targets, *rest = tree.children
     if not rest:
         return DlQuery(reader.items(targets))
     bar, evidence = rest
+    if rule_of(tree) == "unwrapped":
+        raise query.error("a query with evidence is written P(target | evidence)", column_of(bar))
     given = query.text[column_of(bar) :].rstrip().removesuffix(")").strip()
     return DlQuery(reader.items(targets), reader.items(evidence), given)
 

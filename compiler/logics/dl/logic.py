@@ -75,6 +75,9 @@ class DescriptionLogic:
                     self._check_setting(setting, query)
         return parsed
 
+    def validate(self, query: QueryText) -> None:
+        self.parse(query)
+
     def lower(self, query: QueryText) -> Program:
         lowering = Lowering(self.semantics, self.parse(query), query.text)
         return self.reasoner.program(lowering.all_rules(), [lowering.query])

@@ -51,7 +51,7 @@ sub, subs, con, role, inst, insts, indiv = map(
     _atom, ("sub", "subs", "con", "role", "inst", "insts", "indiv")
 )
 both, one, inv, chain, subrole = map(_atom, ("and", "one", "inv", "chain", "subrole"))
-reflexive, member, disjoint = map(_atom, ("reflexive", "member", "disjoint"))
+reflexive, member, disjoint, subclass = map(_atom, ("reflexive", "member", "disjoint", "subclass"))
 
 
 class _Facts:
@@ -98,7 +98,7 @@ class _Facts:
             yield Rule(head, (inst(self._individual(questions[0].sub), self._concept(questions[0].sup)),))
         else:
             pairs = [(self._concept(left), self._concept(right)) for left, right in questions]
-            yield Rule(head, tuple(sub(*pair) for pair in pairs))
+            yield Rule(head, tuple((subclass if self.can_clash else sub)(*pair) for pair in pairs))
 
     def _add(self, head: Atom, premise: Premise | None) -> None:
         body = (premise.guard,) if premise and premise.guard else ()
@@ -200,13 +200,14 @@ def _completion_rules(facts: _Facts) -> Iterator[Section]:
     i, j, group = Var("I"), Var("J"), Var("G")
     clashes = [
         _rule(sub(x, BOTTOM), role(r), sub(x, exists(r, y)), sub(y, BOTTOM)),
-        _rule(sub(x, b), con(b), sub(x, BOTTOM)),
     ]
     if facts.has("disjoint"):
         pair = (member(group, i, a), sub(x, a), member(group, j, b), Atom(DISTINCT, (i, j)), sub(x, b))
         clashes.append(_rule(sub(x, BOTTOM), disjoint(group), *pair))
     if facts.can_clash:
-        yield Section("Unsatisfiable classes.", tuple(clashes))
+        clashes += [_rule(subclass(x, b), sub(x, b)), _rule(subclass(x, b), con(b), sub(x, BOTTOM))]
+        comment = "Unsatisfiable classes. They lie below every class, which subclass counts and sub does not."
+        yield Section(comment, tuple(clashes))
     links = []
     if facts.has("subrole"):
         path = (sub(x, exists(r, y)), sub(y, exists(s, z)))

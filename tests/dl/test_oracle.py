@@ -1,0 +1,54 @@
+"""Random knowledge bases, against a model built for each world."""
+
+import random
+from itertools import product
+
+import pytest
+
+from ontoprob.compiler.logics.el import Completion
+from ontoprob.compiler.model import owl
+from ontoprob.compiler.model.manchester import render
+from ontoprob.compiler.model.source import QueryText
+from support.chase import entails
+from support.dl_bases import (
+    CLASSES,
+    NETWORK,
+    ask,
+    build,
+    random_ontology,
+    restricted_ontologies,
+    telling_goals,
+)
+from support.worlds import probabilities
+
+
+@pytest.mark.parametrize("seed", range(40))
+def test_completion_gives_the_mass_of_the_entailing_worlds(seed):
+    rng = random.Random(seed)
+    ontology = random_ontology(rng, size=9, coins=1)
+    logic = build(ontology, NETWORK, [Completion()])
+    worlds = restricted_ontologies(ontology)
+    for goal in [None, *telling_goals(rng, ontology, 4)]:
+        program = logic.lower(QueryText(render(goal, str) if goal else "inconsistent"))
+        (found,) = probabilities(program)
+        expected = sum(mass for statements, mass in worlds.items() if entails(statements, goal, depth=3))
+        if program.queries[0].complete:
+            assert found == pytest.approx(expected)
+        else:
+            assert found <= expected + 1e-9
+
+
+@pytest.mark.parametrize("mode", ["entail", "condition", "strict"])
+@pytest.mark.parametrize("seed", range(8))
+def test_classify_agrees_with_query(seed, mode):
+    ontology = random_ontology(random.Random(seed), size=9, coins=1)
+    if seed % 2:
+        ontology.axioms[-1].statement = owl.SubClassOf("A", owl.Or(("B", "C")))
+    logic = build(ontology, NETWORK, inconsistency=mode)
+    classified = {}
+    for pairs, program in logic.subsumptions():
+        classified.update(zip(pairs, probabilities(program), strict=True))
+    for sub, sup in product(CLASSES, [*CLASSES, owl.NOTHING]):
+        expected = ask(logic, f"{sub} SubClassOf <{sup}>")
+        if sub != sup and expected is not None:
+            assert classified.get((sub, sup), 0) == pytest.approx(expected)
