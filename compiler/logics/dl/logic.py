@@ -5,6 +5,7 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 
+from ontoprob.compiler.circuit import CircuitCompiler
 from ontoprob.compiler.errors import InputError
 from ontoprob.compiler.evaluator import Evaluator
 from ontoprob.compiler.frontends.queries.dl import DlQuery, Setting, parse_query
@@ -22,7 +23,10 @@ from ontoprob.compiler.reports import Account, Graph, Report
 
 
 class DescriptionLogic:
-    """Each goal's module goes to the first of the calculi that accepts it."""
+    """Each goal's module goes to the first of the calculi that accepts it.
+
+    `compile_circuit` and `sampler`, an evaluator that always samples, give `explain` its influences.
+    """
 
     def __init__(
         self,
@@ -35,9 +39,13 @@ class DescriptionLogic:
         inconsistency: Mode,
         strict: bool,
         timeout: float,
+        compile_circuit: CircuitCompiler | None = None,
+        sampler: Evaluator | None = None,
     ) -> None:
         self.ontology = ontology
         self.evaluator = evaluator
+        self.compile_circuit = compile_circuit
+        self.sampler = sampler
         self.strict = strict
         self.guards = Guards(ontology, network, trust)
         self.reasoner = Reasoner(ontology, self.guards, calculi, timeout)
@@ -55,7 +63,7 @@ class DescriptionLogic:
 
     @property
     def warnings(self) -> Sequence[str]:
-        found = list(self.guards.network.warnings) if self.guards.network else []
+        found = []
         for construct, axioms in self.unsupported.items():
             which = "1 axiom is" if len(axioms) == 1 else f"{len(axioms):,} axioms, from this one on, are"
             found.append(f"{axioms[0].origin}: {construct} is not supported; {which} weakened or left out")
