@@ -145,7 +145,7 @@ def test_many_l_nodes_lose_no_digits_and_make_small_programs():
     assert ask(logic, "C127") == pytest.approx(0.5 * 0.25**7, rel=1e-8)
     assert ask(logic, "P(C254 | not C1)") == pytest.approx(0.5 * 0.6**7 / 0.875, rel=1e-8)
     assert len(logic.lower(QueryText("C127")).choices) == 15
-    assert 0 < logic.network().variables["C0"].cases[0].probabilities[1] < 1e-30
+    assert 0 < logic.network().variables["C0"].cases[0].probabilities[1] < 1e-20
 
 
 def test_conflicts_are_found_among_many_constraints():

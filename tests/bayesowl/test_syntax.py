@@ -102,6 +102,11 @@ def test_a_damaged_file_gives_a_located_error(write):
     assert refused > 150
 
 
+def test_a_file_without_constraints_is_refused():
+    with pytest.raises(InputError, match="no constraint"):
+        read("# only a comment\n")
+
+
 def test_format_1_stays_readable():
     found = read_constraints(read_text(Path(__file__).with_name("fixtures") / "format-1.constraints"), NAMES)
     assert [(c.origin.line, str(c)) for c in found] == [

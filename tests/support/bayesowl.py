@@ -30,7 +30,7 @@ def ontology_of(statements, classes=()):
 
 
 def logic_of(ontology, constraints="", *, strict=False, tables=None):
-    source = SourceText("kb.constraints", constraints)
+    source = SourceText("kb.constraints", constraints) if constraints else None
     compiler = partial(compile_circuit, settings=ENGINE.settings)
     return BayesOwlLogic(ontology, source, ENGINE, compiler, strict=strict, tables=tables)
 

@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import re
 
+from ontoprob.compiler.errors import InputError, Origin
 from ontoprob.compiler.frontends.constraints.model import Constraint
 from ontoprob.compiler.frontends.constraints.syntax import read_lines
 from ontoprob.compiler.model.source import SourceText
@@ -18,4 +19,7 @@ def read_constraints(source: SourceText, vocabulary: Vocabulary) -> list[Constra
         from ontoprob.compiler.frontends.constraints.encoded import read_encoded
 
         return read_encoded(source, vocabulary)
-    return read_lines(source, vocabulary)
+    if constraints := read_lines(source, vocabulary):
+        return constraints
+    problem = "the file has no constraint; add lines such as P(Male | Animal) = 0.5"
+    raise InputError(f"{problem}, or use --logic bayesowl without it", Origin(source.path, 1))

@@ -8,7 +8,6 @@ from dataclasses import dataclass, field
 from typing import NamedTuple
 
 from ontoprob.compiler.circuit import Circuit, CircuitCompiler
-from ontoprob.compiler.errors import LimitError
 from ontoprob.compiler.ir import Atom, Choice, Program, Query, Row, Rule, coin
 from ontoprob.compiler.logics.bayesowl.formulas import Gates
 from ontoprob.compiler.logics.bayesowl.odds import log_sides
@@ -18,6 +17,8 @@ from ontoprob.compiler.model.owl import THING, Concept
 
 L_NODES = Atom("l_nodes")
 BROKEN = Atom("broken")
+
+LOG_SMALLEST = math.log(1e-300)
 
 
 @dataclass(frozen=True, slots=True)
@@ -51,19 +52,26 @@ class Clauses:
 
     def add_concepts(self, net: Net) -> None:
         for iri, parents in net.structure.parents.items():
-            draw, passes = self.draw(iri, net.odds.get(iri, 0.0))
-            self.choices.append(draw)
-            body, negated = (draw.outcomes, ()) if passes else ((), draw.outcomes)
-            self.rules.append(
-                Rule(self.atom(iri), (*map(self.atom, parents), *body), negated, "concept node")
-            )
+            draw = self.add_table(iri, net.odds.get(iri, 0.0))
+            body = (*map(self.atom, parents), *draw.body)
+            self.rules.append(Rule(self.atom(iri), body, draw.negated, "concept node"))
 
-    def draw(self, iri: str, odds: float) -> tuple[Choice, bool]:
-        """A class's table as a coin, and whether that is to be true. Near 1 it is the chance of failing."""
+    def add_table(self, iri: str, odds: float) -> Rule:
+        """A coin for a class's table, and the rule by which it passes. Near 1, the coin is for failing."""
         true, false = log_sides(odds)
-        passes = odds < 7 or odds == math.inf
-        atom = Atom("passes" if passes else "fails", (self._name(iri),))
-        return coin(atom, representable(true if passes else false, self._name(iri))), passes
+        passes, fails = Atom("passes", (self._name(iri),)), Atom("fails", (self._name(iri),))
+        if odds < 7 or odds == math.inf:
+            return Rule(passes, (self.add_coin(passes, true),))
+        return Rule(passes, (), (self.add_coin(fails, false),))
+
+    def add_coin(self, atom: Atom, log_probability: float) -> Atom:
+        """A chance that is too small for a float becomes several coins that must all come up."""
+        count = 1 if log_probability == -math.inf else math.ceil(log_probability / LOG_SMALLEST)
+        factors = [Atom("factor", (atom, at + 1)) for at in range(count)] if count > 1 else [atom]
+        self.choices += [coin(factor, math.exp(log_probability / len(factors))) for factor in factors]
+        if count > 1:
+            self.rules.append(Rule(atom, tuple(factors)))
+        return atom
 
     def add_l_nodes(self, net: Net) -> tuple[Atom, ...]:
         """Returns the atom that says they all hold, if there are any."""
@@ -72,8 +80,7 @@ class Clauses:
             self.rules += self.violation_rules(lnode)
             self.rules.append(Rule(BROKEN, (violated(lnode),), (), "L-node", lnode.axiom))
         for iri, log_chance in net.survival.items():
-            survives = Atom("l_nodes_below", (self._name(iri),))
-            self.choices.append(coin(survives, representable(log_chance, self._name(iri))))
+            survives = self.add_coin(Atom("l_nodes_below", (self._name(iri),)), log_chance)
             parents = tuple(map(self.atom, net.structure.parents[iri]))
             self.rules.append(Rule(BROKEN, parents, (survives,), "folded L-nodes"))
         self.rules += [Rule(BROKEN, (), (self.atom(iri),), "folded L-nodes") for iri in net.required]
@@ -111,15 +118,6 @@ class Clauses:
 
 def violated(lnode: LNode) -> Atom:
     return Atom("violated", (lnode.number,))
-
-
-def representable(log_probability: float, name: str) -> float:
-    if -math.inf < log_probability < -700:
-        raise LimitError(
-            f"the table of {name} has an entry below 1e-300, which cannot be written; "
-            "too many L-nodes lie below that class, so split the ontology"
-        )
-    return math.exp(log_probability)
 
 
 class Model(NamedTuple):

@@ -4,11 +4,12 @@ from __future__ import annotations
 
 from collections.abc import Mapping
 from itertools import product
+from math import inf
 
-from ontoprob.compiler.errors import Origin
-from ontoprob.compiler.logics.bayesowl.clauses import Net, representable
+from ontoprob.compiler.errors import LimitError, Origin
+from ontoprob.compiler.logics.bayesowl.clauses import LOG_SMALLEST, Net
 from ontoprob.compiler.logics.bayesowl.formulas import classes_in, negate
-from ontoprob.compiler.logics.bayesowl.odds import log_sides
+from ontoprob.compiler.logics.bayesowl.odds import chance
 from ontoprob.compiler.model.manchester import Namer
 from ontoprob.compiler.model.network import BOOLEAN, Case, Network, Variable
 from ontoprob.compiler.model.owl import THING, And, Concept, Not, Or
@@ -40,8 +41,13 @@ class _Builder:
         if len(parents) > _WIDTH:
             parents = (self._node(And(parents), origin),)
         name, names = self._names[iri], tuple(self._names[parent] for parent in parents)
+        if -LOG_SMALLEST < abs(odds) < inf:
+            raise LimitError(
+                f"the table of {name} has an entry below 1e-300, which no network file can hold; where the "
+                "shares of disjoint subclasses add up to 1, state that the class is their union"
+            )
         true = [(parent, "true") for parent in names]
-        cases = [Case(tuple(true), tuple(representable(side, name) for side in log_sides(odds)))]
+        cases = [Case(tuple(true), (chance(odds), chance(-odds)))]
         cases += [Case((*true[:at], (parent, "false")), _FALSE) for at, parent in enumerate(names)]
         self.variables[name] = Variable(name, BOOLEAN, names, tuple(cases), origin)
 

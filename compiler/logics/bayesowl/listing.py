@@ -41,10 +41,12 @@ _L_NODE_RULES = (
 
 def network_sections(net: Net, name: Namer) -> list[Section]:
     clauses = Clauses(name)
-    tables: list[Rule | Choice] = []
-    for iri in net.structure.parents:
-        draw, passes = clauses.draw(iri, net.odds.get(iri, 0.0))
-        tables += [draw] if passes else [draw, Rule(_a("passes", name(iri)), (), draw.outcomes)]
+    draws = [clauses.add_table(iri, net.odds.get(iri, 0.0)) for iri in net.structure.parents]
+    tables: list[Rule | Choice] = [
+        *clauses.choices,
+        *clauses.rules,
+        *(draw for draw in draws if draw.negated),
+    ]
     arcs = [
         Rule(_a("parent", name(iri), name(parent)))
         for iri, parents in net.structure.parents.items()

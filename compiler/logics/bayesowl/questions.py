@@ -8,8 +8,8 @@ from math import exp, inf
 from typing import NamedTuple
 
 from ontoprob.compiler.frontends.constraints.syntax import Description, Question
-from ontoprob.compiler.ir import Atom, Rule, coin
-from ontoprob.compiler.logics.bayesowl.clauses import Clauses, Compiler, Model, Net, representable
+from ontoprob.compiler.ir import Atom, Rule
+from ontoprob.compiler.logics.bayesowl.clauses import Clauses, Compiler, Model, Net
 from ontoprob.compiler.logics.bayesowl.formulas import classes_in
 from ontoprob.compiler.logics.bayesowl.ipfp import Fitter, Goal
 from ontoprob.compiler.logics.bayesowl.odds import log_odds, log_sum
@@ -65,8 +65,7 @@ def add_event(clauses: Clauses, event: Event) -> list[Atom]:
     for number, (belief, ratio) in enumerate(zip(event.description.uncertain, event.ratios, strict=True), 1):
         observed, likelihood = Atom("virtual_evidence", (number,)), Atom("likelihood", (number,))
         favoured: Concept = belief.concept if ratio > 0 else Not(belief.concept)
-        clauses.choices.append(coin(likelihood, representable(-abs(ratio), "an uncertain description")))
-        clauses.rules.append(Rule(observed, (likelihood,)))
+        clauses.rules.append(Rule(observed, (clauses.add_coin(likelihood, -abs(ratio)),)))
         atoms.append(clauses.define(observed, favoured))
     return atoms
 
