@@ -1,4 +1,4 @@
-"""Write ontologies with the counts of Figures 17 and 21 of Bellandi's thesis.
+"""Write ontologies with the counts of Figures 17, 21 and 46 of Bellandi's thesis.
 
 Usage: python examples/bq/figures.py FOLDER
 """
@@ -31,6 +31,25 @@ FIGURE_17 = [
 # Its quotient needs no more, so the class of those outside t7 and the other links are not the figure's.
 FIGURE_21 = [("t7", 97), ("t8", 82 + 320)]
 
+# Each root with the classes that Figure 46 lists after it. They are put directly below it: every tree
+# over them has the same number of nodes and edges.
+FIGURE_46 = {
+    "Person": "Man Woman",
+    "Company": "Vendor Customer Partnership Jointventure Competitor Supplier Reseller LimitedLiabilityPS "
+    "LimitedPS",
+    "Sector": "Financial Services Technology CreditServices LifeInsurance MarketingServices "
+    "AdvertisingAgencies BroadcastingTV DiversifiedElett BusinessSoftware TelecomServices",
+    "Event": "ChangingProfile ChangingConstDoc ChangingCapital ChangingStatus CompanyLegalForm "
+    "CompanyClosure CompanyName",
+    "Project": "Innovation Research Patent ProductInnov Design ProcessInnov TechnologyInnov",
+}
+ARCS = [
+    ("hasCeo", "Company", "Person"),
+    ("hasSector", "Company", "Sector"),
+    ("hasEvent", "Company", "Event"),
+    ("leads", "Person", "Project"),
+]
+
 
 def figure_17() -> Iterator[str]:
     for name, parent, count in FIGURE_17:
@@ -47,14 +66,21 @@ def figure_21() -> Iterator[str]:
             yield f":from_{name}_{number} a :t3 ; :p1 :{name}_{number} . :{name}_{number} a :{name} ."
 
 
-def main() -> None:
-    parser = argparse.ArgumentParser(description="Write figure-17.ttl and figure-21.ttl.")
-    parser.add_argument("folder", type=Path)
-    folder = parser.parse_args().folder
+def figure_46() -> Iterator[str]:
+    for root, classes in FIGURE_46.items():
+        yield from (f":{name} rdfs:subClassOf :{root} ." for name in classes.split())
+    for name, domain, range_ in ARCS:
+        yield f":{name} a owl:ObjectProperty ; rdfs:domain :{domain} ; rdfs:range :{range_} ."
+
+
+def write_figures(folder: Path) -> None:
     folder.mkdir(parents=True, exist_ok=True)
-    for name, lines in ("figure-17.ttl", figure_17()), ("figure-21.ttl", figure_21()):
-        (folder / name).write_text(PREFIXES + "".join(f"{line}\n" for line in lines), encoding="utf-8")
+    for number, lines in (17, figure_17()), (21, figure_21()), (46, figure_46()):
+        text = PREFIXES + "".join(f"{line}\n" for line in lines)
+        (folder / f"figure-{number}.ttl").write_text(text, encoding="utf-8", newline="\n")
 
 
 if __name__ == "__main__":
-    main()
+    parser = argparse.ArgumentParser(description="Write figure-17.ttl, figure-21.ttl and figure-46.ttl.")
+    parser.add_argument("folder", type=Path)
+    write_figures(parser.parse_args().folder)

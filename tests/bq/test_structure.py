@@ -50,7 +50,7 @@ def test_equivalent_classes_and_cycles_are_one_node():
     logic = bq(BASE + "EquivalentClasses(:Woman :Lady) SubClassOf(:Lady :Dame) SubClassOf(:Dame :Woman)")
     assert answer(logic, "P(Dame | Lady)") == 1
     assert answer(logic, "P(Dame | Person)") == pytest.approx(2 / 3)
-    assert logic.check([]).counts["low-level nodes"] == 6
+    assert logic.check([]).counts["low_level_nodes"] == 6
     assert {"Woman", "Lady", "Dame"} <= set(logic.network().variables)
 
 
@@ -58,7 +58,7 @@ def test_thing_joins_no_nodes_and_stands_for_everyone():
     logic = bq(
         BASE + "SubClassOf(:Person owl:Thing) SubClassOf(:Firm owl:Thing) ClassAssertion(owl:Thing :x)"
     )
-    assert logic.check([]).counts["high-level nodes"] == 3
+    assert logic.check([]).counts["high_level_nodes"] == 3
     assert answer(logic, "P(Person | owl:Thing)") == pytest.approx(3 / 7)
     assert answer(logic, "P(owl:Thing)") == 1
     assert answer(logic, "P(owl:Nothing | Man)") == 0

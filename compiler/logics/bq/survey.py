@@ -42,9 +42,9 @@ def report(network: TwoLevelNetwork, omissions: Omissions, strict: bool) -> Repo
     ]
     counts = {
         "individuals": len(network.population),
-        "high-level nodes": len(high),
-        "low-level nodes": len(low),
-        "is-a edges": sum(map(len, taxonomy.parents.values())),
+        "high_level_nodes": len(high),
+        "low_level_nodes": len(low),
+        "subclass_edges": sum(map(len, taxonomy.parents.values())),
         "arcs": len(arcs),
     }
     tables = (
