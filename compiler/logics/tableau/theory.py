@@ -147,7 +147,7 @@ class Theory:
                     self._add_push(Push(atom, push.role, atom, (chain.fact,)))
 
     def _add_push(self, first: Push) -> None:
-        """Add a push, and an automaton of pushes for each role below its own that a property chain implies."""
+        """Add a push, and an automaton of pushes for each role below its own that a chain implies."""
         pending = [_Path(first, (), None)]
         for push, within, step_of in pending:
             self._budget.spend()
