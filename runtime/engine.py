@@ -1,39 +1,98 @@
-"""The evaluator of ground programs."""
+"""The evaluator: exact where the limits allow it, and otherwise by sampling."""
 
 from __future__ import annotations
 
-from dataclasses import dataclass
-from typing import Any, Self
+import math
+import time
+from collections.abc import Sequence
+from contextlib import suppress
+from dataclasses import dataclass, replace
+from functools import cached_property
+from typing import TYPE_CHECKING, NamedTuple, Self
 
-from ontoprob.compiler.errors import InputError
+from ontoprob.compiler.errors import LimitError
 from ontoprob.compiler.evaluator import Estimate
-from ontoprob.compiler.ir import Atom, Program, Query, Rule
-from ontoprob.compiler.passes.cut import asked, cut
-from ontoprob.compiler.passes.graphs import components
+from ontoprob.compiler.ir import Atom, Program, Query
+from ontoprob.compiler.passes.formula import Formula, numbered
+from ontoprob.compiler.passes.pipeline import simplify
+from ontoprob.runtime import estimates
+from ontoprob.runtime.budget import OUT_OF_MEMORY, OUT_OF_TIME, Budget, Overrun, Unaffordable, small_budget
+from ontoprob.runtime.exact import Problem, Share, pose, solve
+
+if TYPE_CHECKING:
+    from ontoprob.runtime.workers import Workers
+
+_ALERT_SAMPLES = 1 << 14
 
 
 @dataclass(frozen=True, slots=True)
 class Settings:
     method: str = "auto"
+    """auto, exact or sample."""
     timeout: float = 10.0
+    """Seconds of exact inference per query."""
     memory: int | None = None
+    """Megabytes for the worker process of exact inference."""
     samples: int = 250_000
     seed: int = 0
 
 
+class _Asked(NamedTuple):
+    """A query in numbers."""
+
+    query: Query
+    evidence: int | None
+    targets: list[int]
+    """The target, and if there is a rival, its negation."""
+
+
 class Engine:
+    """An Evaluator. Threads may share one. `close` ends its worker processes, and so does dropping it."""
+
     def __init__(self, settings: Settings | None = None) -> None:
         self.settings = settings or Settings()
 
     def evaluate(self, program: Program) -> list[Estimate]:
-        diagram = _Diagram(cut(program))
-        return [diagram.answer(query) for query in program.queries]
+        formula, numbers = numbered(simplify(program))
+        asked = [
+            _Asked(
+                query,
+                None if query.evidence is None else numbers[query.evidence],
+                [numbers[query.target], *([] if query.rival is None else [-numbers[query.rival]])],
+            )
+            for query in program.queries
+        ]
+        outcomes = {} if self.settings.method == "sample" else self._exact(formula, asked)
+        found = {at: outcome for at, outcome in outcomes.items() if isinstance(outcome, Estimate)}
+        left = [at for at in range(len(asked)) if at not in found]
+        for at, estimate in zip(left, self._sampled(formula, [asked[at] for at in left]), strict=True):
+            found[at] = estimate
+            if at in outcomes:
+                note = f"{asked[at].query.text}: {self._why(str(outcomes[at]))}, so the answer is sampled"
+                found[at] = replace(estimate, warnings=(note, *estimate.warnings))
+        alerted = dict.fromkeys(alert.atom for query in program.queries for alert in query.alerts)
+        masses = {atom: self._alert_mass(formula, numbers[atom]) for atom in alerted}
+        return [estimates.with_alerts(found[at], query, masses) for at, query in enumerate(program.queries)]
 
     def possible(self, program: Program, atom: Atom) -> bool:
-        return bool(self.evaluate(Program(program.choices, program.rules, (Query("", atom),)))[0].positive)
+        formula, numbers = numbered(simplify(Program(program.choices, program.rules, (Query("", atom),))))
+        problem = pose(formula, numbers[atom], [])
+        with suppress(Overrun):
+            return solve(problem, small_budget()) is not None
+        from ontoprob.runtime.sampling import has_witness
+
+        if has_witness(formula, numbers[atom]):
+            return True
+        try:
+            return self._solve_apart(problem, self.settings.timeout) is not None
+        except Overrun as overrun:
+            why = self._why(str(overrun))
+            raise LimitError(f"{why} while deciding whether any world is possible; raise the limit") from None
 
     def close(self) -> None:
-        pass
+        """End the worker processes. The engine can still be used, and then starts new ones."""
+        if workers := vars(self).pop("_workers", None):
+            workers.close()
 
     def __enter__(self) -> Self:
         return self
@@ -41,84 +100,89 @@ class Engine:
     def __exit__(self, *_: object) -> None:
         self.close()
 
+    @cached_property
+    def _workers(self) -> Workers:
+        from ontoprob.runtime.workers import Workers
 
-class _Diagram:
-    """An SDD for each atom, over one independent coin per row and outcome."""
+        return Workers(["ontoprob.runtime.diagrams", "ontoprob.runtime.sweep"])
 
-    def __init__(self, program: Program) -> None:
-        from pysdd.sdd import SddManager, Vtree
+    def _exact(self, formula: Formula, asked: Sequence[_Asked]) -> dict[int, Estimate | str]:
+        """An estimate for each query, or why there is none.
 
-        count = 1 + sum(len(choice.rows) * len(choice.outcomes) for choice in program.choices)
-        self.manager = SddManager(vtree=Vtree(count, list(range(count, 0, -1)), "right"))
-        self.weights = [(0.0, 0.0)]
-        self.value: dict[Atom, Any] = {}
-        choices = {atom: choice for choice in program.choices for atom in choice.outcomes}
-        rules: dict[Atom, list[Rule]] = {}
-        for rule in program.rules:
-            rules.setdefault(rule.head, []).append(rule)
-
-        def premises(atom: Atom) -> list[Atom]:
-            clauses = choices[atom].rows if atom in choices else rules.get(atom, [])
-            return [other for clause in clauses for other in clause.body + clause.negated]
-
-        false = self.manager.false()
-        for part in components([atom for query in program.queries for atom in asked(query)], premises):
-            if part[0] in self.value:
+        Queries with the same evidence share one SDD and one sweep while that is little work. A group for
+        which it is not is halved, down to single queries, each of which has the whole of the limits.
+        """
+        groups: dict[int | None, list[int]] = {}
+        for at, one in enumerate(asked):
+            groups.setdefault(one.evidence, []).append(at)
+        pending = list(reversed(groups.values()))
+        outcomes: dict[int, Estimate | str] = {}
+        while pending:
+            group = pending.pop()
+            first = asked[group[0]]
+            deadline = time.monotonic() + self.settings.timeout
+            problem = pose(formula, first.evidence, [target for at in group for target in asked[at].targets])
+            try:
+                shares = solve(problem, small_budget()) if group[1:] else self._solve(problem, deadline)
+            except Overrun as overrun:
+                if group[1:]:
+                    pending += (group[len(group) // 2 :], group[: len(group) // 2])
+                elif self.settings.method == "exact":
+                    advice = "raise the limit, or use --method auto to get an estimate"
+                    raise LimitError(f"{first.query.text}: {self._why(str(overrun))}; {advice}") from None
+                else:
+                    outcomes[group[0]] = str(overrun)
                 continue
-            if choice := choices.get(part[0]):
-                self.value.update(dict.fromkeys(choice.outcomes, false))
-                for row in choice.rows:
-                    left = self.body(row.body, row.negated)
-                    for at, (atom, mass) in enumerate(zip(choice.outcomes, row.probabilities, strict=True)):
-                        coin = self.coin(mass, sum(row.probabilities[at + 1 :]) + row.rest)
-                        self.value[atom] |= left & coin
-                        left &= ~coin
-                continue
-            self.value.update(dict.fromkeys(part, false))
-            changed = True
-            while changed:
-                changed = False
-                for atom in reversed(part):
-                    before = self.value[atom]
-                    for rule in rules.get(atom, ()):
-                        self.value[atom] |= self.body(rule.body, rule.negated)
-                    changed |= len(part) > 1 and before.id != self.value[atom].id
+            if shares is None:
+                raise estimates.impossible(first.query)
+            each = iter(shares)
+            for at in group:
+                outcomes[at] = estimates.exact(asked[at].query, *(next(each) for _ in asked[at].targets))
+        return outcomes
 
-    def coin(self, yes: float, no: float) -> Any:
-        if yes <= 0 or no <= 0:
-            return self.manager.true() if yes > 0 else self.manager.false()
-        self.weights.append((yes / (yes + no), no / (yes + no)))
-        return self.manager.literal(len(self.weights) - 1)
+    def _solve(self, problem: Problem, deadline: float) -> list[Share] | None:
+        with suppress(Unaffordable):
+            return solve(problem, small_budget(deadline))
+        return self._solve_apart(problem, deadline - time.monotonic())
 
-    def body(self, body: tuple[Atom, ...], negated: tuple[Atom, ...]) -> Any:
-        node = self.manager.true()
-        for atom in body:
-            node &= self.value[atom]
-        for atom in negated:
-            node &= ~self.value[atom]
-        return node
+    def _solve_apart(self, problem: Problem, seconds: float) -> list[Share] | None:
+        if seconds <= 0:
+            raise Overrun(OUT_OF_TIME)
+        megabytes = self.settings.memory or math.inf
+        return self._workers.call(solve, problem, Budget(), seconds=seconds, megabytes=megabytes)
 
-    def mass(self, node: Any) -> float:
-        unused = [(1.0, 0.0)] * (self.manager.var_count() + 1 - len(self.weights))
-        counter = node.wmc(log_mode=False)
-        for variable, (yes, no) in enumerate(self.weights[1:] + unused, 1):
-            counter.set_literal_weight(variable, yes)
-            counter.set_literal_weight(-variable, no)
-        return float(counter.propagate())
+    def _why(self, overrun: str) -> str:
+        limits = {
+            OUT_OF_TIME: f" ({self.settings.timeout:g} s)",
+            OUT_OF_MEMORY: f" ({self.settings.memory} MB)",
+        }
+        return f"exact inference {overrun}{limits.get(overrun, '')}"
 
-    def answer(self, query: Query) -> Estimate:
-        given = self.manager.true() if query.evidence is None else self.value[query.evidence]
-        if given.is_false():
-            raise InputError(f"the evidence '{query.given or query.text}' has probability 0")
-        both, total = given & self.value[query.target], self.mass(given)
-        return Estimate(
-            self.mass(both) / total,
-            upper=None if query.rival is None else self.mass(given & ~self.value[query.rival]) / total,
-            positive=not both.is_false(),
-            certain=both.id == given.id,
-            warnings=tuple(
-                alert.message.replace("{mass}", f"{self.mass(self.value[alert.atom]):.6g}")
-                for alert in query.alerts
-                if not self.value[alert.atom].is_false()
-            ),
-        )
+    def _sampled(self, formula: Formula, asked: Sequence[_Asked]) -> list[Estimate]:
+        if not asked:
+            return []
+        from ontoprob.runtime.sampling import Question, sample
+
+        samples = self.settings.samples
+        questions = [Question(target, one.evidence) for one in asked for target in one.targets]
+        tallies = iter(sample(formula, questions, samples, self.settings.seed))
+        found = []
+        for query, evidence, targets in asked:
+            tally, *unrivalled = (next(tallies) for _ in targets)
+            if not tally.trials:
+                with suppress(Overrun):
+                    if solve(pose(formula, evidence, []), small_budget()) is None:
+                        raise estimates.impossible(query)
+                raise estimates.too_rare(query, samples)
+            known = formula.constant(targets[0])
+            found.append(estimates.sampled(query, samples, known, tally, *unrivalled))
+        return found
+
+    def _alert_mass(self, formula: Formula, atom: int) -> str | None:
+        """The mass in words, or None if it is 0. It gets little work, since it is only a remark."""
+        with suppress(Overrun):
+            shares = solve(pose(formula, None, [atom]), small_budget())
+            return estimates.digits(shares[0].probability) if shares and shares[0].probability else None
+        from ontoprob.runtime.sampling import Question, sample
+
+        return estimates.rough(*sample(formula, [Question(atom)], _ALERT_SAMPLES, self.settings.seed))

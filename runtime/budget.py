@@ -1,0 +1,48 @@
+"""What an exact attempt may spend."""
+
+from __future__ import annotations
+
+import math
+import time
+from dataclasses import dataclass
+
+OUT_OF_TIME = "reached --timeout"
+OUT_OF_MEMORY = "reached --memory"
+
+
+class Overrun(Exception):
+    """An exact attempt was given up. The message completes "exact inference ..."."""
+
+
+class Unaffordable(Overrun):
+    """The attempt needs more work than the caller's own process may risk. A worker can take it."""
+
+
+@dataclass(frozen=True, slots=True)
+class Budget:
+    """Amounts of work, which are the same on every run, and a deadline by `time.monotonic`.
+
+    The SDD library cannot be interrupted and recurses in C, so only work that is known to be small
+    is done in the caller's process. A worker needs no budget: it is killed at its limits.
+    """
+
+    bits: float = math.inf
+    """Variables of the SDD, and so the depth of the C stack."""
+    nodes: float = math.inf
+    pairs: float = math.inf
+    """The product of the sizes of two operands, which bounds a single operation."""
+    cells: float = math.inf
+    """Entries of all the tables of a sweep."""
+    deadline: float = math.inf
+
+    def afford(self, needed: float, allowed: float) -> None:
+        if needed > allowed or time.monotonic() > self.deadline:
+            raise Unaffordable
+
+
+SMALL_BITS = 400
+
+
+def small_budget(deadline: float = math.inf) -> Budget:
+    """About a tenth of a second."""
+    return Budget(SMALL_BITS, 20_000, 1_000_000, 10_000_000, deadline)
