@@ -111,6 +111,8 @@ class KnowledgeBase:
         """Answer one query, several, or those in a file that is named by a `pathlib.Path`."""
         workers = Workers(jobs, executor, scheduler)
         texts, files = self._gather(queries)
+        for text in texts if len(texts) > 1 else ():
+            self._logic.validate(text)
         answered: list[Result] = []
         with self._evaluating(options) as (logic, engine), progress_bar(len(texts), "queries") as advance:
             for results in answer_all(map(logic.lower, texts), engine, workers):
@@ -236,8 +238,8 @@ class KnowledgeBase:
             yield self._logic, self._engine
             return
         with Engine(settings_of(options)) as engine:
-            # The tableau's deadline is the only evaluation option that a logic itself obeys.
-            rebuild = self.logic == "dl" and options["timeout"] != self._options["timeout"]
+            # The limits also bind the work that a logic does while it lowers a query.
+            rebuild = any(options.get(limit) != self._options.get(limit) for limit in ("timeout", "memory"))
             yield (build_logic(self._inputs, options, engine) if rebuild else self._logic), engine
 
     def _hashes(self, files: Iterable[SourceText]) -> dict[str, str]:

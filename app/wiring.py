@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
-from functools import partial
-
+from ontoprob.compiler.circuit import Circuit, CircuitCompiler
+from ontoprob.compiler.ir import Program
 from ontoprob.compiler.logics.base import Logic
 from ontoprob.inputs import Inputs
 from ontoprob.options import EVALUATION_DEFAULTS, Options, settle_evaluation
@@ -33,6 +33,8 @@ def _dl(inputs: Inputs, options: Options, engine: Engine) -> Logic:
         inconsistency=options["inconsistency"],
         strict=options["strict"],
         timeout=options["timeout"],
+        compile_circuit=_circuit_compiler(options),
+        sampler=Engine(settings_of(options | {"method": "sample"})),
     )
 
 
@@ -58,7 +60,15 @@ def _bq(inputs: Inputs, options: Options, engine: Engine) -> Logic:
 
 def _bayesowl(inputs: Inputs, options: Options, engine: Engine) -> Logic:
     from ontoprob.compiler.logics.bayesowl import BayesOwlLogic
-    from ontoprob.runtime.circuit import compile_circuit
 
-    compile_once = partial(compile_circuit, settings=settings_of(options))
+    compile_once = _circuit_compiler(options)
     return BayesOwlLogic(inputs.ontology, inputs.constraints, engine, compile_once, strict=options["strict"])
+
+
+def _circuit_compiler(options: Options) -> CircuitCompiler:
+    def compile_once(program: Program) -> Circuit:
+        from ontoprob.runtime.circuit import compile_circuit
+
+        return compile_circuit(program, settings_of(options))
+
+    return compile_once

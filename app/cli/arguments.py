@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 import re
 from argparse import ArgumentParser, ArgumentTypeError
 from pathlib import Path
@@ -52,7 +53,7 @@ def _add_own_flags(commands: dict[str, ArgumentParser]) -> None:
     _add_queries(commands["check"], "bko: also report what fusion adds for this query's anchor")
     _add_queries(commands["export"], "draw only the part that this query needs")
     for name, text in [("explain", "the query to explain"), ("similar", "a class description")]:
-        commands[name].add_argument("-q", "--query", action="append", required=True, help=text)
+        commands[name].add_argument("-q", "--query", action="append", type=_text, required=True, help=text)
     outputs = {
         "compile": "the program, or FOLDER/ for one per query (default: standard output)",
         "explain": "also write the graph (.svg, .dot) or the explanation (.json, .txt)",
@@ -81,7 +82,9 @@ def _add_own_flags(commands: dict[str, ArgumentParser]) -> None:
 
 def _add_queries(command: ArgumentParser, text: str) -> None:
     command.set_defaults(queries=[])
-    command.add_argument("-q", "--query", dest="queries", action="append", metavar="QUERY", help=text)
+    command.add_argument(
+        "-q", "--query", dest="queries", action="append", type=_text, metavar="QUERY", help=text
+    )
     command.add_argument("--queries", action="append", type=Path, metavar="FILE", help="one query per line")
 
 
@@ -124,6 +127,11 @@ def _add_evaluation(command: ArgumentParser, parallel: bool) -> None:
     if parallel:
         add("--jobs", type=int, default=1, metavar="N", help="worker processes (default 1)")
         add("--scheduler", metavar="ADDRESS", help="a Dask scheduler whose cluster does the work")
+
+
+def _text(argument: str) -> str:
+    """Under an ASCII locale, Python hands on the bytes of a UTF-8 terminal as surrogates."""
+    return argument if argument.isprintable() else os.fsencode(argument).decode("utf-8", "replace")
 
 
 def _assignment(text: str) -> tuple[str, float]:

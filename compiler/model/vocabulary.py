@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import re
+import unicodedata
 from collections import defaultdict
 from collections.abc import Iterable
 
@@ -36,6 +37,11 @@ def unquote(name: str) -> str | None:
     if len(name) < 2 or name[0] not in "'\"" or name[-1] != name[0]:
         return None
     return re.sub(r"\\(['\"\\])", r"\1", name[1:-1])
+
+
+def _label_key(label: str) -> str:
+    """Labels that look alike are alike: composed or decomposed, with any kind of space. No name starts so."""
+    return "'" + " ".join((label if label.isascii() else unicodedata.normalize("NFC", label)).split())
 
 
 class Vocabulary:
@@ -86,7 +92,7 @@ class Vocabulary:
         """The entities that `<iri>`, `prefix:local`, a local name or a quoted label could mean."""
         label = unquote(name)
         if label is not None:
-            labelled = self._known(self._by_spelling().get("'" + label, ()), kind)
+            labelled = self._known(self._by_spelling().get(_label_key(label), ()), kind)
             # Quotes also shield a local name that is a keyword or has odd characters.
             return labelled or self._unlabelled(label, kind)
         return self._unlabelled(name, kind)
@@ -120,7 +126,7 @@ class Vocabulary:
     def readable(self, iri: str) -> str:
         """The quoted label if it means this entity alone, and else the short name."""
         label = self.label(iri)
-        if label and label.isprintable() and self._by_spelling().get("'" + label) == [iri]:
+        if label and label.isprintable() and self._by_spelling().get(_label_key(label)) == [iri]:
             return quote(label)
         return self.short(iri)
 
@@ -153,14 +159,14 @@ class Vocabulary:
         return [iri for iri in iris if iri in known or (kind == "class" and iri in (THING, NOTHING))]
 
     def _by_spelling(self) -> dict[str, list[str]]:
-        """Entities by local name, and by label with a quote mark in front."""
+        """Entities by local name, and by label."""
         if self._index is None:
             index = defaultdict(list, {name: list(iris) for name, iris in self.aliases.items()})
             for iri in {iri: None for iris in self.entities.values() for iri in iris}:
                 if not iri.startswith("_:"):
                     index[local_name(iri)].append(iri)
-                for label in self.labels.get(iri, ()):
-                    index["'" + label].append(iri)
+                for key in dict.fromkeys(map(_label_key, self.labels.get(iri, ()))):
+                    index[key].append(iri)
             self._index = dict(index)
         return self._index
 

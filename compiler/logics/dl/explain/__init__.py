@@ -1,0 +1,5 @@
+"""Why a `dl` answer is what it is: minimal sets of axioms, influences, and repairs."""
+
+from ontoprob.compiler.logics.dl.explain.account import explain
+
+__all__ = ["explain"]

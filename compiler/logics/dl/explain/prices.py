@@ -1,0 +1,39 @@
+"""Costs, as minus logarithms, whose sum over a set of axioms bounds the probability that all of them hold."""
+
+from __future__ import annotations
+
+import math
+from collections.abc import Hashable
+
+from ontoprob.compiler.errors import Origin
+from ontoprob.compiler.logics.dl.guards import Guards
+from ontoprob.compiler.model.ontology import Axiom, Context, ContextLiteral
+
+
+def cost_of(probability: float) -> float:
+    return max(0.0, -math.log(probability)) if probability > 0 else math.inf
+
+
+def price_of(axiom: Axiom, guards: Guards) -> dict[Hashable, float]:
+    """The bound only steers the search. It is tight for coins and for independent Boolean variables."""
+    price: dict[Hashable, float] = {("source", axiom.source): cost_of(guards.trust.get(axiom.source, 1))}
+    coins = [condition for condition in axiom.conditions if not isinstance(condition, Context)]
+    ways = [way for c in axiom.conditions if isinstance(c, Context) for way in c.alternatives]
+    if coins and not ways and 1 not in coins:
+        price[axiom] = cost_of(-math.expm1(sum(math.log1p(-coin) for coin in coins)))
+    elif ways and not coins:
+        common = [literal for literal in ways[0] if all(literal in way for way in ways)]
+        price.update(_literal_price(literal, guards, axiom.origin) for literal in common)
+    return price
+
+
+def _literal_price(literal: ContextLiteral, guards: Guards, origin: Origin) -> tuple[Hashable, float]:
+    """By the chain rule, a literal is at most as probable as under the parents that suit it best."""
+    assert guards.network
+    atom, positive = guards.literal(literal, origin)
+    choice = guards.network.choice(str(atom.args[0]))
+    chances = [row.probabilities[choice.outcomes.index(atom)] for row in choice.rows]
+    if not positive and len(choice.outcomes) > 1:
+        # Beside a literal that names the value, this one would add nothing.
+        return (atom, positive), 0.0
+    return (atom, positive), cost_of(max(chances) if positive else 1 - min(chances))
