@@ -1,0 +1,1 @@
+"""The workbench: a local page for asking, browsing and explaining."""

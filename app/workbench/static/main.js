@@ -1,0 +1,119 @@
+// Wires the page: opening, asking, and the tabs.
+
+import { Knowledge, cancel, request } from "./api.js";
+import { classesPanel } from "./classes.js";
+import { attachCompletion } from "./completion.js";
+import { byId, element, failure, note } from "./dom.js";
+import { answerCard, checkPanel, explanationPanel, networkPanel, programPanel } from "./panels.js";
+import { overviewSection, sourcesSection } from "./sidebar.js";
+
+const PANELS = {
+  explanation: explanationPanel,
+  program: programPanel,
+  classes: classesPanel,
+  network: networkPanel,
+  check: checkPanel,
+};
+
+let knowledge = null;
+let answered = "";
+let tab = "explanation";
+// Replies can be overtaken by a newer request, and must then not be shown.
+const turn = { open: 0, answer: 0, panel: 0 };
+
+async function open(form) {
+  const mine = ++turn.open;
+  byId("open-error").hidden = true;
+  try {
+    if (!byId("status").hidden) await cancel();
+    const opened = await Knowledge.open(form);
+    if (mine === turn.open) show(opened);
+  } catch (error) {
+    if (mine === turn.open) Object.assign(byId("open-error"), { hidden: false, textContent: error.message });
+  }
+}
+
+function show(opened) {
+  knowledge = opened;
+  answered = byId("query").value = "";
+  turn.answer += 1;
+  const { logic, queries } = knowledge.overview;
+  const suggest = (query) => element("button", { type: "button", onclick: () => ask(query) }, query);
+  byId("welcome").hidden = true;
+  byId("desk").hidden = false;
+  byId("overview").replaceChildren(...overviewSection(knowledge.overview));
+  byId("sources").replaceChildren(...sourcesSection(knowledge, askAgain));
+  byId("suggestions").replaceChildren(...queries.map(suggest));
+  byId("answer").replaceChildren();
+  document.querySelector("[data-tab=network]").textContent = logic === "bko" ? "BKB" : "Network";
+  showTab("explanation");
+  byId("query").focus();
+}
+
+let asking = 0;
+let changedMeanwhile = false;
+
+async function ask(query) {
+  if (!query.trim()) return;
+  const mine = ++turn.answer;
+  turn.panel += 1;
+  byId("query").value = query;
+  byId("answer").classList.add("stale");
+  if (tab !== "classes") byId("panel").classList.add("stale");
+  asking += 1;
+  const [card, asked] = await knowledge.work("answer", { query }).then(
+    (result) => [answerCard(result), query],
+    (error) => [failure(error), ""]);
+  asking -= 1;
+  if (mine !== turn.answer) return;
+  if (changedMeanwhile && asked) {
+    changedMeanwhile = false;
+    return ask(query);
+  }
+  changedMeanwhile = false;
+  answered = asked;
+  byId("answer").replaceChildren(card);
+  byId("answer").classList.remove("stale");
+  if (tab !== "classes") showTab(tab);
+}
+
+// A slider fires many times; only its last position needs an answer.
+function askAgain() {
+  if (asking) changedMeanwhile = true;
+  else if (answered) ask(answered);
+  else if (tab !== "classes") showTab(tab);
+}
+
+async function showTab(name) {
+  const mine = ++turn.panel;
+  tab = name;
+  for (const button of byId("tabs").children) button.ariaSelected = String(button.dataset.tab === name);
+  byId("panel").classList.remove("stale");
+  byId("panel").replaceChildren(note("Working…"));
+  const content = await PANELS[name](knowledge, answered, () => showTab(name)).catch(failure);
+  if (mine === turn.panel) byId("panel").replaceChildren(content);
+}
+
+byId("ask").onsubmit = (event) => {
+  event.preventDefault();
+  ask(byId("query").value);
+};
+byId("upload").onsubmit = (event) => {
+  event.preventDefault();
+  byId("chooser").close();
+  open(new FormData(event.target));
+};
+byId("examples").onchange = ({ target }) => {
+  if (target.value) open(new URLSearchParams({ example: target.value }));
+  target.value = "";
+};
+byId("choose").onclick = () => byId("chooser").showModal();
+byId("dismiss").onclick = () => byId("chooser").close();
+byId("cancel").onclick = cancel;
+for (const button of byId("tabs").children) button.onclick = () => showTab(button.dataset.tab);
+attachCompletion(byId("query"), byId("completions"), (before) => knowledge.lookUp("completions", { before }));
+
+const { version, examples, given } = await request("start");
+byId("version").textContent = version;
+byId("examples").append(...examples.map(({ name, title }) => element("option", { value: name }, title)));
+if (given) open(new URLSearchParams());

@@ -1,0 +1,163 @@
+"""The page, driven in headless Chromium."""
+
+import pytest
+from selenium.common.exceptions import StaleElementReferenceException
+from selenium.webdriver import Keys
+from selenium.webdriver.support.ui import Select, WebDriverWait
+
+import ontoprob
+from support.cli import ofn
+
+CSS = "css selector"
+
+
+class Page:
+    def __init__(self, browser):
+        self.browser = browser
+
+    def until(self, condition):
+        waiting = WebDriverWait(self.browser, 60, 0.05, [StaleElementReferenceException])
+        return waiting.until(lambda _: condition())
+
+    def find(self, selector, text=""):
+        """The first visible match that has the text, once there is one."""
+
+        def shown():
+            matches = self.browser.find_elements(CSS, selector)
+            return next((each for each in matches if each.is_displayed() and text in each.text), None)
+
+        return self.until(shown)
+
+    def open_example(self, name):
+        self.until(lambda: self.browser.find_elements(CSS, f"option[value={name}]"))
+        Select(self.find("#examples")).select_by_value(name)
+        self.find("#logic")
+
+    def upload(self, *paths):
+        self.until(lambda: self.find("#version").text)
+        self.find("#choose").click()
+        self.find("[name=files]").send_keys("\n".join(map(str, paths)))
+        self.find("#upload .primary").click()
+
+    def ask(self, query):
+        self.find("#query").send_keys(query, Keys.ENTER)
+
+    def tab(self, name):
+        self.find(f"[data-tab={name}]").click()
+
+
+@pytest.fixture
+def page(browser, address):
+    browser.get(address)
+    yield Page(browser)
+    assert [entry for entry in browser.get_log("browser") if entry["source"] != "network"] == []
+
+
+@pytest.mark.parametrize(
+    ("example", "logic", "answer", "step"),
+    [
+        ("born", "dl", "0.1796", "A SubClassOf C"),
+        ("balc", "dl", "0.054", "p contains m"),
+        ("bko", "bko", "0.00137174", "mononeuritis"),
+        ("bq", "bq", "0.161031", "hasSector"),
+        ("bayesowl", "bayesowl", "0.96", "Female"),
+    ],
+)
+def test_from_an_example_to_an_explained_answer(page, example, logic, answer, step):
+    page.open_example(example)
+    assert page.find("#logic").text == logic
+    page.find("#suggestions button").click()
+    assert page.find("#probability").text == answer
+    page.find(".reason", step)
+    page.find("#panel svg .node")
+    page.tab("program")
+    page.find("#program", "answer(1)")
+    page.tab("network")
+    page.find(".node[tabindex]").click()
+    page.find(".details h3")
+    page.tab("classes")
+    page.find(".tree .link").click()
+    page.find(".details svg .node")
+    page.tab("check")
+    page.find("#panel caption", "Read")
+
+
+def test_a_node_shows_its_parents_and_table(page):
+    page.open_example("born")
+    page.tab("network")
+    page.find(".node[tabindex]", "x2").click()
+    assert "Parents: x0, x1" in page.find(".details", "0.6").text
+
+
+def test_moving_a_weight_changes_the_answer(page):
+    page.open_example("bko")
+    page.find("#suggestions button", "MONDO:0006960").click()
+    page.find("#probability", "0.333333")
+    page.find(".slider input").send_keys(*[Keys.ARROW_RIGHT] * 10)
+    page.until(lambda: page.find("#probability").text == "0.5")
+
+
+def test_names_and_paths_complete(page):
+    page.open_example("bq")
+    query = page.find("#query")
+    query.send_keys("P(Resea")
+    page.find("#completions li", "Research").click()
+    query.send_keys(" |[leads.")
+    assert "hasSector" not in page.find("#completions", "hasCeo").text
+    query.send_keys("hasC")
+    page.until(lambda: len(page.find("#completions", "hasCeo").text.splitlines()) == 1)
+    query.send_keys(Keys.TAB)
+    assert query.get_attribute("value") == "P(Research |[leads.hasCeo"
+
+
+def test_uploaded_labels_stay_text_and_trust_and_the_download_work(page, tmp_path):
+    label = "<img src=x onerror=document.title=1></text><b>A</b>"
+    labelled = f'AnnotationAssertion(<http://www.w3.org/2000/01/rdf-schema#label> :A "{label}")'
+    page.upload(
+        ofn(tmp_path / "mine.ofn", "SubClassOf([0.5] :A :B)", labelled, "FunctionalObjectProperty(:r)")
+    )
+    page.find("#overview .warning", "mine.ofn:4")
+    page.ask("A SubClassOf B")
+    page.find(".reason", label)
+    page.find(".slider input").send_keys(*[Keys.ARROW_LEFT] * 10)
+    page.until(lambda: page.find("#probability").text == "0.45")
+    page.tab("classes")
+    page.find("#search").send_keys("onerror")
+    page.find(".tree .link", label).click()
+    page.find(".details table", label)
+    assert page.browser.find_elements(CSS, "main img") == []
+
+    page.browser.execute_cdp_cmd(
+        "Browser.setDownloadBehavior", {"behavior": "allow", "downloadPath": str(tmp_path)}
+    )
+    page.tab("program")
+    page.find("#panel .download", "Download").click()
+    page.until((tmp_path / "program.pl").exists)
+    assert ontoprob.run(tmp_path / "program.pl")[0].probability == pytest.approx(0.45)
+
+
+def test_errors_are_shown_with_their_place(page, tmp_path):
+    page.upload(ofn(tmp_path / "bad.ofn", "SubClassOf(:A :B)", "SubClassOf([1.5] :A :C)"))
+    page.find("#open-error", "bad.ofn:3")
+    page.open_example("born")
+    page.ask("A SubClassOf Z")
+    page.find("#answer .error", "column 14")
+
+
+def test_long_work_shows_progress_and_can_be_cancelled(page, tmp_path):
+    size = 30
+    pairs = [(a, b) for a in range(size) for b in range(size) if a != b]
+    page.upload(
+        ofn(
+            tmp_path / "dense.ofn",
+            *(f"SubClassOf([0.05] :C{a} :C{b})" for a, b in pairs),
+            "SubClassOf([0.5] :A :B)",
+        )
+    )
+    page.ask("C0 SubClassOf C1")
+    page.find("#stage", "Answering")
+    page.find("#cancel").click()
+    page.find("#answer .error", "Cancelled")
+    page.find("#query").clear()
+    page.ask("A SubClassOf B")
+    assert page.find("#probability").text == "0.5"
