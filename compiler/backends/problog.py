@@ -8,6 +8,7 @@ import math
 from collections.abc import Iterable, Iterator, Sequence
 from typing import Any
 
+from ontoprob.compiler.backends.rounds import rule_sections
 from ontoprob.compiler.errors import InputError
 from ontoprob.compiler.ir import (
     DISTINCT,
@@ -25,7 +26,15 @@ from ontoprob.compiler.ir import (
     Var,
     coin,
 )
-from ontoprob.compiler.model.prolog import FORMAT_VERSION, HEADER, RECORD, fingerprint, printable, spell
+from ontoprob.compiler.model.prolog import (
+    FORMAT_VERSION,
+    HEADER,
+    RECORD,
+    fingerprint,
+    printable,
+    spell,
+    subterms,
+)
 
 # ProbLog's built-ins and operator words. A predicate of ours with such a name gets an underscore.
 _TAKEN = RESERVED | frozenset(
@@ -45,10 +54,7 @@ _WIDTH = 110
 
 def write_program(program: Program) -> str:
     """A ground program. Its queries have one evidence, or else come from `merge`."""
-    sections = (
-        Section("The random variables.", program.choices),
-        Section("The rules.", program.rules),
-    )
+    sections = (Section("The random variables.", program.choices), *rule_sections(program))
     return write_listing(Listing(sections, program.queries))
 
 
@@ -99,16 +105,8 @@ def _without_tiny_numbers(section: Section, numbers: Iterator[int]) -> Section:
     return Section(section.comment, tuple(clauses))
 
 
-def _subterms(atoms: Iterable[Atom]) -> Iterator[Term]:
-    terms: list[Term] = list(atoms)
-    for term in terms:
-        yield term
-        if isinstance(term, Atom):
-            terms += term.args
-
-
 def _variables(atoms: Iterable[Atom]) -> list[Var]:
-    return list({term: None for term in _subterms(atoms) if isinstance(term, Var) and term.name != "_"})
+    return list({term: None for term in subterms(atoms) if isinstance(term, Var) and term.name != "_"})
 
 
 def _atoms(listing: Listing) -> Iterator[Atom]:
@@ -131,7 +129,7 @@ class _Writer:
         self.has_tiny_number = False
         self.names: set[str] = set()
         self.texts: set[str] = set()
-        for term in _subterms(self.atoms):
+        for term in subterms(self.atoms):
             if isinstance(term, Atom):
                 self.names.add(term.predicate)
             elif isinstance(term, str):

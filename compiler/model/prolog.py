@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import hashlib
 import re
+from collections.abc import Iterable, Iterator
 
 from ontoprob.compiler.ir import Atom, Term, Var
 
@@ -11,6 +12,10 @@ FORMAT_VERSION = 1
 HEADER = "% ontoprob program, format "
 RECORD = "%! "
 """Starts a comment that holds, as JSON, what the result of a query reports besides its probability."""
+
+IN_ROUND = "in_round"
+ROUND_BEFORE = "round_before"
+"""The predicates with which a dense cycle of rules is written without cycles."""
 
 CONS = "."
 NIL = Atom("[]")
@@ -63,6 +68,15 @@ def _spell_list(term: Term) -> str:
         items.append(spell(term.args[0]))
         term = term.args[1]
     return f"[{', '.join(items)}{'' if term == NIL else ' | ' + spell(term)}]"
+
+
+def subterms(terms: Iterable[Term]) -> Iterator[Term]:
+    """The terms and all that is inside them, outermost first."""
+    found = list(terms)
+    for term in found:
+        yield term
+        if isinstance(term, Atom):
+            found += term.args
 
 
 def fingerprint(text: str) -> str:

@@ -1,4 +1,5 @@
 import random
+import re
 from dataclasses import replace
 from typing import NamedTuple
 
@@ -187,3 +188,43 @@ def test_merging_shares_what_is_alike():
 def test_different_evidence_needs_a_folder():
     with pytest.raises(InputError, match="-o FOLDER/"):
         merge([Program((), (), (Query("q", A, B, given),)) for given in ("x", "y")])
+
+
+def dense_cycle(seed):
+    rng = random.Random(seed)
+    coins = [Atom("coin", (n,)) for n in range(6)]
+    atoms = [Atom("node", (n,)) for n in range(12)]
+    rules = [Rule(atoms[0], (coins[0],)), Rule(A, (atoms[5],), (atoms[7],))]
+    for head in atoms * 4:
+        rules.append(
+            Rule(head, (*rng.sample(atoms, rng.choice((1, 1, 2))), *rng.sample(coins, rng.choice((1, 2)))))
+        )
+    queries = (Query("a", A), Query("last", atoms[-1], rival=atoms[3]))
+    return Program(tuple(coin(atom, 0.7) for atom in coins), tuple(rules), queries)
+
+
+@pytest.mark.parametrize("seed", range(8))
+def test_dense_cycles_are_written_in_rounds_and_read_as_cycles(seed):
+    program = dense_cycle(seed)
+    text, expected = write_program(program), probabilities(program)
+    assert "in_round(1, K, node(" in text
+    assert stock(text) == pytest.approx(expected, abs=1e-9)
+    again = read(text + "edited.")
+    assert probabilities(again) == pytest.approx(expected)
+    assert len(again.rules) < 2 * len(program.rules)
+
+
+@pytest.mark.parametrize(
+    "edit",
+    [
+        lambda text: re.sub(r":- in_round\(1, \d+,", ":- in_round(1, 2,", text),
+        lambda text: text.replace("round_before(1, 2).", ""),
+        lambda text: text + "in_round(1, 1, node(5)).",
+        lambda text: text + "in_round(1, K, node(7)) :- coin(1).",
+        lambda text: text + "node(5).",
+        lambda text: text + "answer(2) :- coin(2), in_round(1, 2, node(3)).",
+    ],
+)
+def test_edited_rounds_mean_what_they_do_in_problog(edit):
+    text = edit(write_program(dense_cycle(0)))
+    assert probabilities(read(text)) == pytest.approx(stock(text), abs=1e-9)

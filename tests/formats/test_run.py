@@ -28,7 +28,7 @@ def answers(text):
     return {q.text.replace(" ", ""): p for q, p in zip(program.queries, probabilities(program), strict=True)}
 
 
-# Every release must open these two files. Never regenerate them.
+# Every release must open these files. Never regenerate them.
 def test_a_ground_program_of_format_1():
     program = read_program(read_text(DATA / "format-1-ground.pl"))
     first, second = program.queries
@@ -39,6 +39,12 @@ def test_a_ground_program_of_format_1():
         "mass {mass} is inconsistent",
     )
     assert (second.observed, second.support, second.rival) == (0.5, 12, Atom("context", ("age", "young")))
+
+
+def test_rounds_of_format_1():
+    assert probabilities(read_program(read_text(DATA / "format-1-rounds.pl"))) == pytest.approx(
+        [0.115101, 0.56203]
+    )
 
 
 def test_a_listing_of_format_1():
@@ -52,12 +58,15 @@ def test_a_listing_of_format_1():
         "0.5::a. 0.4::b. c :- a; b. evidence(c, true). evidence(\\+b). query(a).",
         "0.5::a. 0.4::b. c :- a, b. evidence(c, false). query(a). query(b).",
         "0.5::b(1). 0.5::b(2). 0.5::a :- b(X). 0.5::c :- b(1); b(2). query(a). query(c).",
-        "0.3::c(X, r); 0.5::c(X, g) :- o(X). o(1). o(2). same :- c(1, C), c(2, C). query(same). query(c(_, g)).",
+        "0.3::c(X, r); 0.5::c(X, g) :- o(X). o(1). o(2)."
+        " same :- c(1, C), c(2, C). query(same). query(c(_, g)).",
         "0.2::a; 0.3::b. 0.5::b; 0.1::a. both :- a, b. query(both). query(a).",
         "0.5::h(X). two :- h(1), h(2), h(1). query(two).",
         "P::w(X) :- s(X, S), P is 1 / S. s(a, 2). s(b, 5). query(w(X)) :- s(X, _).",
-        "0.5::e(1, 2). 0.5::e(2, 1). 0.5::e(2, 3). p(X, Y) :- e(X, Y). p(X, Y) :- p(X, Z), e(Z, Y). query(p(_, _)).",
-        "0.5::e(1, 2). 0.4::e(1, 3). none :- \\+ e(1, _). other :- \\+ (e(1, X), X > 2). query(none). query(other).",
+        "0.5::e(1, 2). 0.5::e(2, 1). 0.5::e(2, 3). p(X, Y) :- e(X, Y)."
+        " p(X, Y) :- p(X, Z), e(Z, Y). query(p(_, _)).",
+        "0.5::e(1, 2). 0.4::e(1, 3). none :- \\+ e(1, _). other :- \\+ (e(1, X), X > 2)."
+        " query(none). query(other).",
         "0.5::c(N). run(0). run(N) :- N > 0, c(N), M is N - 1, run(M). query(run(4)).",
         "0.5::c(N) :- between(1, 3, N). some :- c(N), N mod 2 =:= 1. query(some).",
         "0.5::a. f(a). g :- f(G), call(G). h :- call(f, X), not(X). query(g). query(h).",
@@ -83,7 +92,7 @@ def random_datalog(seed):
                 f"p{rng.randint(0, level)}({terms[n]}, {terms[n + 1]})"
                 for n in range(rng.choice((1, 3)) % 3 + 1)
             ]
-            body += ["d(X)", "d(Y)"] + rng.choice(([], ["X \\= Y"], [f"\\+p0(Y, {rng.choice('X_')})"]))
+            body += ["d(X)", "d(Y)", *rng.choice(([], ["X \\= Y"], [f"\\+p0(Y, {rng.choice('X_')})"]))]
             chance = "0.5::" if index == 0 and level == 2 else ""
             lines.append(f"{chance}p{level}(X, Y) :- {', '.join(body)}.")
     return "\n".join([*lines, "query(p2(_, _)). query(p1(1, _))."])

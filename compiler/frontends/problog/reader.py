@@ -10,6 +10,7 @@ from ontoprob.compiler.frontends.problog import builtins
 from ontoprob.compiler.frontends.problog.choices import assemble
 from ontoprob.compiler.frontends.problog.instances import Instances, instantiate
 from ontoprob.compiler.frontends.problog.records import Records, read_records
+from ontoprob.compiler.frontends.problog.rounds import fold_rounds
 from ontoprob.compiler.frontends.problog.syntax import NOT, Clause, as_goal, read_clauses
 from ontoprob.compiler.ir import Atom, Program, Query, Rule, Term
 from ontoprob.compiler.model.prolog import spell
@@ -25,7 +26,7 @@ def read(source: SourceText, timeout: float) -> Program:
     records = read_records(source)
     clauses = list(_permitted(source, records.edited))
     extra = [atom for query in records.queries.values() for atom in _reported(query)]
-    instances = instantiate(clauses, extra, source.path, timeout)
+    instances = instantiate(fold_rounds(clauses), extra, source.path, timeout)
     if not instances.queries:
         raise InputError("the program has no query; add one, as in query(answer(1)).", Origin(source.path))
     choices, rules = assemble(instances.clauses, source.path)

@@ -7,6 +7,7 @@ from typing import TypeAlias
 
 from ontoprob.compiler.frontends.problog.syntax import MAX_DEPTH, Variable
 from ontoprob.compiler.ir import Atom, Term, Var
+from ontoprob.compiler.model.prolog import subterms
 
 Bindings: TypeAlias = dict[Var, Term]
 
@@ -46,13 +47,7 @@ def unify(left: Term, right: Term, bindings: Bindings) -> bool:
 
 
 def variables_in(term: Term) -> Iterator[Var]:
-    pending = [term]
-    while pending:
-        part = pending.pop()
-        if isinstance(part, Var):
-            yield part
-        elif isinstance(part, Atom):
-            pending += part.args
+    return (part for part in subterms([term]) if isinstance(part, Var))
 
 
 class Frozen:
