@@ -26,6 +26,8 @@ from ontoprob.compiler.model.ontology import Axiom, Context
 Body: TypeAlias = tuple[Assertion, ...]
 
 X, Y = Var("x"), Var("y")
+_ANYONE = (X,)
+_BUILT_IN = frozenset({owl.THING, owl.NOTHING})
 
 # Both bound how many rules one axiom can become: 6 variables can coincide in 203 ways.
 _MOST_VARIABLES = 6
@@ -138,7 +140,7 @@ class _Translation:
             self._omit(f"{trait}ObjectProperty", [ANYTHING], (_link(role, X, Y),))
 
     def _disjoint(self, operands: Sequence[owl.Concept]) -> None:
-        named = [each for each in operands if isinstance(each, str) and each not in (owl.THING, owl.NOTHING)]
+        named = [each for each in operands if isinstance(each, str) and each not in _BUILT_IN]
         if self._probability == 1 and len(set(named)) == len(operands):
             self._fragment.groups.append(Group(tuple(named), self._origin))
             return
@@ -146,7 +148,10 @@ class _Translation:
             self._subclass(one, owl.Not(other))
 
     def _subclass(self, sub: owl.Concept, sup: owl.Concept) -> None:
-        if isinstance(sub, owl.And) and len(sub.operands) == 2 and sup == owl.NOTHING:
+        if isinstance(sub, str) and isinstance(sup, str) and _BUILT_IN.isdisjoint((sub, sup)):
+            # Nearly every axiom of a large ontology.
+            self._add(Assertion(Predicate(sup), _ANYONE), (Assertion(Predicate(sub), _ANYONE),))
+        elif isinstance(sub, owl.And) and len(sub.operands) == 2 and sup == owl.NOTHING:
             self._disjoint(sub.operands)
         elif isinstance(sub, owl.OneOf):
             for individual in sub.individuals:
@@ -206,23 +211,18 @@ class _Translation:
                     self._omit(_construct(concept), _bears_on(concept), body)
 
     def _rule(self, head: Assertion, body: Body) -> None:
-        variants: list[tuple[Assertion, Body]]
-        if len(body) == 1 and head.args == body[0].args == (X,):
-            variants = [(head, body)]  # Nearly every axiom of a large ontology.
-        elif any(item.predicate.iri in (owl.TOP_PROPERTY, owl.BOTTOM_PROPERTY) for item in body):
+        if any(item.predicate.iri == owl.TOP_PROPERTY for item in body):
             self._omit("owl:topObjectProperty", [head.predicate], ())
-            return
         elif len(variables_in([head, *body])) > _MOST_VARIABLES:
             self._omit(f"a rule with over {_MOST_VARIABLES} variables", [head.predicate], body)
-            return
         else:
             unbound = [each for each in variables_in([head]) if each not in variables_in(body)]
-            variants = list(_coincidences(head, (*body, *(Assertion(ANYTHING, (v,)) for v in unbound))))
-        for head, body in variants:
-            if head not in body:
-                self._fragment.rules.append(
-                    Cpr(head, body, self._probability, self._origin, self._fragment.name)
-                )
+            for variant in _coincidences(head, (*body, *(Assertion(ANYTHING, (v,)) for v in unbound))):
+                self._add(*variant)
+
+    def _add(self, head: Assertion, body: Body) -> None:
+        if head not in body:
+            self._fragment.rules.append(Cpr(head, body, self._probability, self._origin, self._fragment.name))
 
     def _omit(self, construct: str, heads: Sequence[Predicate], body: Body) -> None:
         needs = tuple(dict.fromkeys(item.predicate for item in body))

@@ -2,7 +2,9 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterable, Mapping, Sequence
+import gc
+from collections.abc import Iterable, Iterator, Mapping, Sequence
+from contextlib import contextmanager
 from functools import cached_property
 from typing import Literal
 
@@ -39,17 +41,13 @@ class BkoLogic:
         overlap: Literal["error", "noisy-or"] = "error",
         strict: bool = False,
     ) -> None:
-        self._bko = gather(ontology, files, fusion, weights or {}, overlap == "noisy-or")
-        self._fused = fused = Fused(self._bko)
         self._evaluator = evaluator
-        self._findings = [
-            *(
-                each
-                for part in self._bko.fragments
-                for each in check_fragment(part, fused.variables, fused.readable)
-            ),
-            *unsupported(self._bko, fault=strict),
-        ]
+        with _without_collection():
+            self._bko = gather(ontology, files, fusion, weights or {}, overlap == "noisy-or")
+            self._fused = fused = Fused(self._bko)
+            self._findings = list(unsupported(self._bko, fault=strict))
+            for fragment in self._bko.fragments:
+                self._findings += check_fragment(fragment, fused.variables, fused.readable)
 
     @property
     def vocabulary(self) -> Vocabulary:
@@ -159,3 +157,15 @@ class BkoLogic:
     @cached_property
     def _completeness(self) -> Completeness | None:
         return Completeness(self._fused) if any(part.omissions for part in self._bko.fragments) else None
+
+
+@contextmanager
+def _without_collection() -> Iterator[None]:
+    """Fusing makes a million objects and no cycles, so the collector would only double its time."""
+    collecting = gc.isenabled()
+    gc.disable()
+    try:
+        yield
+    finally:
+        if collecting:
+            gc.enable()
