@@ -56,7 +56,7 @@ class Classification:
             yield self._batch(pending)
 
     def _batch(self, rows: Sequence[tuple[_Row, list[str]]]) -> tuple[list[tuple[str, str]], Program]:
-        short = self._reasoner.ontology.vocabulary.short
+        short = self._reasoner.spell
         pairs, queries = [], []
         rules: dict[Rule, None] = {}
         for row, sups in rows:

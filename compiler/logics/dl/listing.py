@@ -30,7 +30,7 @@ class _Prover:
         calculus = self._reasoner.calculi[0]
         if not (self.tasks and isinstance(calculus, Listable)):
             return []
-        return calculus.sections(self.tasks, self._reasoner.ontology.vocabulary.short)
+        return calculus.sections(self.tasks, self._reasoner.spell)
 
     def _prove(self, goal: Goal) -> Proof:
         reasoner = self._reasoner

@@ -146,7 +146,7 @@ class Lowering:
         return self._entailment(claim, rising), True
 
     def _entailment(self, claim: Entailment, rising: bool) -> Atom:
-        return self._holds(render(claim, self._reasoner.ontology.vocabulary.short), goals_of(claim), rising)
+        return self._holds(render(claim, self._reasoner.spell), goals_of(claim), rising)
 
     def _holds(self, text: str, goals: Sequence[Goal], rising: bool) -> Atom:
         """The atom of the worlds that entail all the goals, the inconsistent ones included."""

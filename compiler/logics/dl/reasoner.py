@@ -4,7 +4,7 @@ from __future__ import annotations
 
 import time
 from collections.abc import Iterable, Sequence
-from functools import cached_property
+from functools import cache, cached_property
 from typing import NamedTuple
 
 from ontoprob.compiler.errors import InputError, Origin
@@ -57,6 +57,7 @@ class Reasoner:
         self.guards = guards
         self.calculi = calculi
         self.timeout = timeout
+        self.spell = cache(ontology.vocabulary.short)
         statements = [axiom.statement for axiom in ontology.axioms]
         self.modules = Modules(statements)
         self.weakened: dict[int, Weakened] = {}
@@ -85,7 +86,7 @@ class Reasoner:
             module = self.modules.star((), self._abox_module, self.modules.individuals)
             premises = self.premises(module)
             return Route(self._calculus(premises, None), premises, None, INCONSISTENT, self.is_exact(module))
-        text = render(goal, self.ontology.vocabulary.short)
+        text = render(goal, self.spell)
         taken, extra, lost = _restate(goal, text)
         seed = signature_of(goal)
         module = self.modules.bottom(seed)
