@@ -29,7 +29,7 @@ def overview(knowledge: KnowledgeBase, _: Fields) -> Json:
         "rule files": len(inputs.rule_files),
         "classes": len(entities["class"]),
         "properties": len(entities["property"]),
-        "individuals": len(entities["individual"]),
+        "individuals": len(entities["individual"] or inputs.ontology.vocabulary.entities["individual"]),
         "network variables": len(inputs.network.variables) if inputs.network else 0,
     }
     return {

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections import Counter
 from collections.abc import Sequence
 from itertools import accumulate, pairwise
 from statistics import fmean
@@ -64,8 +65,10 @@ def _depths(count: int, edges: Sequence[tuple[int, int]]) -> list[int]:
     for node in order:
         for lower in below[node]:
             depth[lower] = max(depth[lower], depth[node] + 1)
-    for node in order:
-        if depth[node] == 0 and below[node]:
+    # A node sinks toward its successors wherever that makes the edges no longer in sum.
+    above = Counter(lower for lowers in below for lower in lowers)
+    for node in reversed(order):
+        if len(below[node]) >= max(above[node], 1):
             depth[node] = min(depth[lower] for lower in below[node]) - 1
     return depth
 
