@@ -87,7 +87,7 @@ class Block:
             yield taken
 
     def _below(self, stream: np.random.PCG64DXSM, thresholds: Sequence[tuple[int, Bits]]) -> Bits:
-        """Where a uniform number is below the world's threshold, comparing digit by digit until they differ."""
+        """Where a uniform number is below the world's threshold, by the first digit that differs."""
         below, tied = self.none.copy(), self.none.copy()
         for threshold, worlds in thresholds:
             if threshold >> _DIGITS:

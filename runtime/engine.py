@@ -4,11 +4,11 @@ from __future__ import annotations
 
 import math
 import time
-from collections.abc import Sequence
+from collections.abc import Callable, Sequence
 from contextlib import suppress
 from dataclasses import dataclass, replace
 from functools import cached_property
-from typing import TYPE_CHECKING, NamedTuple, Self
+from typing import TYPE_CHECKING, NamedTuple, Self, TypeVar
 
 from ontoprob.compiler.errors import LimitError
 from ontoprob.compiler.evaluator import Estimate
@@ -21,6 +21,8 @@ from ontoprob.runtime.exact import Problem, Share, pose, solve
 
 if TYPE_CHECKING:
     from ontoprob.runtime.workers import Workers
+
+T = TypeVar("T")
 
 _ALERT_SAMPLES = 1 << 14
 
@@ -83,11 +85,14 @@ class Engine:
 
         if has_witness(formula, numbers[atom]):
             return True
+        return self.call_apart("deciding what is possible", solve, problem, Budget()) is not None
+
+    def call_apart(self, doing: str, function: Callable[..., T], *arguments: object) -> T:
+        """Call a picklable function in a worker, under the limits. `doing` names the work in a LimitError."""
         try:
-            return self._solve_apart(problem, self.settings.timeout) is not None
+            return self._call_apart(self.settings.timeout, function, *arguments)
         except Overrun as overrun:
-            why = self._why(str(overrun))
-            raise LimitError(f"{why} while deciding whether any world is possible; raise the limit") from None
+            raise LimitError(f"{self._why(str(overrun))} while {doing}; raise the limit") from None
 
     def close(self) -> None:
         """End the worker processes. The engine can still be used, and then starts new ones."""
@@ -143,13 +148,13 @@ class Engine:
     def _solve(self, problem: Problem, deadline: float) -> list[Share] | None:
         with suppress(Unaffordable):
             return solve(problem, small_budget(deadline))
-        return self._solve_apart(problem, deadline - time.monotonic())
+        return self._call_apart(deadline - time.monotonic(), solve, problem, Budget())
 
-    def _solve_apart(self, problem: Problem, seconds: float) -> list[Share] | None:
+    def _call_apart(self, seconds: float, function: Callable[..., T], *arguments: object) -> T:
         if seconds <= 0:
             raise Overrun(OUT_OF_TIME)
         megabytes = self.settings.memory or math.inf
-        return self._workers.call(solve, problem, Budget(), seconds=seconds, megabytes=megabytes)
+        return self._workers.call(function, *arguments, seconds=seconds, megabytes=megabytes)
 
     def _why(self, overrun: str) -> str:
         limits = {

@@ -77,6 +77,6 @@ def impossible(query: Query) -> InputError:
 
 def too_rare(query: Query, samples: int) -> LimitError:
     return LimitError(
-        f"{query.text}: the evidence is too rare to sample, or impossible: none of {samples:,} worlds has it; "
-        "raise --samples, or use --method exact with a larger --timeout"
+        f"{query.text}: the evidence is too rare to sample, or impossible: none of {samples:,} worlds "
+        "has it; raise --samples, or use --method exact with a larger --timeout"
     )

@@ -6,14 +6,15 @@ import math
 from functools import lru_cache
 
 _TAIL = 0.005
-_Z = 2.5758293035489004
+_Z = 2.6
+"""A little above the normal quantile, 2.576, to allow for the skew that is left at `_FEW`."""
 
 _FEW = 200
 """Below this count the normal approximation covers too little, and the binomial tail is summed."""
 
 
 def interval(hits: int, trials: int) -> tuple[float, float]:
-    """Clopper and Pearson's near 0 and 1. Elsewhere Wilson's with continuity correction, which is as wide."""
+    """Clopper and Pearson's near 0 and 1. Elsewhere Wilson's with continuity correction."""
     if hits > trials - hits:
         low, high = interval(trials - hits, trials)
         return 1 - high, 1 - low

@@ -55,7 +55,8 @@ class _Reduction:
             for atom in atoms:
                 if self._rules.get(atom):
                     self._merge_series(atom)
-                    self._merge_parallel(atom)
+                    while self._merge_parallel(atom):
+                        self._merge_series(atom)
                     if not self._become_coin(atom):
                         self._unfold(atom)
                 self._changed.pop(atom, None)
@@ -117,10 +118,11 @@ class _Reduction:
                 for rule, user in list(self._uses[first].items()):
                     self._add(user, (literal for literal in self._remove(user, rule) if literal not in gone))
 
-    def _merge_parallel(self, head: int) -> None:
-        """Rules that differ only in a coin of their own."""
-        if len(self._rules[head]) == 1:
-            return
+    def _merge_parallel(self, head: int) -> bool:
+        """Rules that differ only in a coin of their own. Says whether there were any."""
+        before = len(self._rules[head])
+        if before == 1:
+            return False
         groups: dict[frozenset[int], dict[int, int]] = {}
         for rule, body in self._rules[head].items():
             coin = next((literal for literal in body if self._is_free(literal, 1)), 0)
@@ -128,12 +130,13 @@ class _Reduction:
         for group in groups.values():
             if len(group) > 1:
                 # A rule without a coin subsumes the others.
-                survivor = min(group, key=lambda rule: group[rule] != 0)  # noqa: B023
+                survivor = next((rule for rule, coin in group.items() if not coin), next(iter(group)))
                 if group[survivor]:
                     self._conjoin([-coin for coin in group.values()])
                 for rule in group:
                     if rule != survivor:
                         self._remove(head, rule)
+        return len(self._rules[head]) < before
 
     def _become_coin(self, head: int) -> bool:
         (rule, body), *others = self._rules[head].items()

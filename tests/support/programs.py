@@ -2,7 +2,7 @@
 
 import random
 
-from ontoprob.compiler.ir import Atom, Choice, Program, Query, Row, Rule
+from ontoprob.compiler.ir import Atom, Choice, Program, Query, Row, Rule, coin
 
 
 def random_choices(rng, count):
@@ -61,3 +61,40 @@ def random_program(seed, choices=6, atoms=9, queries=3):
     evidence = rng.choice(named) if rng.random() < 0.5 else None
     asked = tuple(Query(f"q{index}", rng.choice(named), evidence) for index in range(queries))
     return Program(tuple(network), tuple(rules), asked)
+
+
+def atom(predicate, *args):
+    return Atom(predicate, args)
+
+
+def random_graph(seed):
+    """Reachability over mostly private coins, one way or both: what the passes reduce."""
+    rng = random.Random(seed)
+    nodes = [atom("at", index) for index in range(rng.randint(3, 8))]
+    choices = [coin(atom("link", index), rng.choice((0.1, 0.3, 0.8))) for index in range(rng.randint(4, 9))]
+    rules = [Rule(nodes[0])]
+    links = [choice.outcomes for choice in choices]
+    for index, link in enumerate(links + rng.choices([(), (), *links], k=rng.randint(0, 3))):
+        here = (index if rng.random() < 0.7 else rng.randrange(len(nodes))) % len(nodes)
+        there = nodes[(here + rng.choice((1, 1, 1, 2, -1))) % len(nodes)]
+        body, negated = (link, ()) if rng.random() < 0.85 else ((), link)
+        also = (rng.choice(nodes),) * (rng.random() < 0.15)
+        rules.append(Rule(there, (nodes[here], *body, *also), negated))
+        if rng.random() < 0.5:
+            rules.append(Rule(nodes[here], (there, *body), negated))
+    rules.append(Rule(atom("apart"), (), (rng.choice(nodes),)))
+    named = [*nodes, *nodes, atom("apart"), links[0][0]]
+    evidence = rng.choice(named) if rng.random() < 0.3 else None
+    queries = tuple(Query("q", rng.choice(named), evidence) for _ in range(rng.choice((1, 1, 2))))
+    return Program(tuple(choices), tuple(rules), queries)
+
+
+def tangle(size=150, probability=0.1):
+    """A random formula in disjunctive normal form. At the default size, no SDD of it fits in any memory."""
+    rng = random.Random(size)
+    coins = [atom("coin", index) for index in range(size)]
+    rules = []
+    for index in range(6 * size):
+        rules.append(Rule(atom("group", index // 10), tuple(rng.sample(coins, 3))))
+    rules += [Rule(atom("any"), (head,)) for head in dict.fromkeys(rule.head for rule in rules)]
+    return Program(tuple(coin(one, probability) for one in coins), tuple(rules), (Query("any", atom("any")),))
