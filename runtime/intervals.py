@@ -6,21 +6,23 @@ import math
 from functools import lru_cache
 
 _TAIL = 0.005
-_Z = 2.6
-"""A little above the normal quantile, 2.576, to allow for the skew that is left at `_FEW`."""
+_Z = 2.576
+
+_SLACK = 1.5
+"""In hits: a half because they are whole numbers, and (z² - 1) / 6 for the skew of the binomial."""
 
 _FEW = 200
 """Below this count the normal approximation covers too little, and the binomial tail is summed."""
 
 
 def interval(hits: int, trials: int) -> tuple[float, float]:
-    """Clopper and Pearson's near 0 and 1. Elsewhere Wilson's with continuity correction."""
+    """Clopper and Pearson's near 0 and 1. Elsewhere Wilson's, made a little wider."""
     if hits > trials - hits:
         low, high = interval(trials - hits, trials)
         return 1 - high, 1 - low
     if hits < _FEW:
         return _solve(hits - 1, trials, 1 - _TAIL) if hits else 0.0, _solve(hits, trials, _TAIL)
-    return _wilson(hits - 0.5, trials, -_Z), _wilson(hits + 0.5, trials, _Z)
+    return _wilson(hits - _SLACK, trials, -_Z), _wilson(hits + _SLACK, trials, _Z)
 
 
 def _wilson(hits: float, trials: int, z: float) -> float:

@@ -40,7 +40,7 @@ def test_the_interval_covers_99_percent_at_every_probability(trials):
 
 def test_the_interval_is_no_wider_than_it_must_be():
     low, high = interval(125_000, 250_000)
-    assert high - low == pytest.approx(2 * 2.576 * 0.001, rel=0.02)
+    assert high - low == pytest.approx(2 * 2.576 * 0.001, rel=0.01)
     assert interval(0, 1000) == pytest.approx((0, 1 - 0.005**0.001))
 
 
