@@ -1,0 +1,81 @@
+"""The tableau against type elimination and against completion, in every world."""
+
+from random import Random
+
+import pytest
+
+from ontoprob.compiler.logics.el import Completion
+from ontoprob.compiler.logics.tableau import Tableau, calculus, projection, resolution
+from support.guarded import HEAD, Generator, deriving, guard_sets, restriction
+from support.type_elimination import TooLarge, entails
+
+
+def compare_with_oracle(seeds):
+    contingent = 0
+    for seed in seeds:
+        random = Random(seed)
+        generator = Generator(random)
+        premises = generator.premises(random.randint(4, 12), guards=3)
+        worlds = guard_sets(premises)
+        for goal in generator.goals():
+            try:
+                entailing = {world for world in worlds if entails(restriction(premises, world), goal)}
+            except TooLarge:
+                continue
+            excused = {world for world in entailing if goal and entails(restriction(premises, world), None)}
+            assert entailing - excused <= deriving(Tableau(), premises, goal) <= entailing, (seed, goal)
+            contingent += 0 < len(entailing - excused) < len(worlds)
+    assert contingent > len(seeds) / 2
+
+
+def test_shi_agrees_with_type_elimination():
+    compare_with_oracle(range(120))
+
+
+@pytest.mark.parametrize("method", [resolution.eliminate, resolution.saturate])
+def test_each_method_of_resolution_is_complete_alone(monkeypatch, method):
+    monkeypatch.setattr(projection, "eliminate", method)
+    monkeypatch.setattr(projection, "saturate", method)
+    monkeypatch.setattr(calculus, "Search", lambda *args, **options: None)
+    compare_with_oracle(range(200, 250))
+
+
+def test_interrupted_work_resumes(monkeypatch):
+    monkeypatch.setattr(projection, "_FIRST_STEPS", 2)
+    monkeypatch.setattr(calculus, "_FIRST_STEPS", 2)
+    compare_with_oracle(range(300, 350))
+
+
+def test_guards_without_a_bit_only_prune_less(monkeypatch):
+    monkeypatch.setattr("ontoprob.compiler.logics.tableau.proofs._MAX_GUARDS", 1)
+    compare_with_oracle(range(400, 440))
+
+
+def test_the_axioms_that_rules_name_entail_the_goal():
+    proved = 0
+    for seed in range(80):
+        generator = Generator(Random(seed))
+        premises = generator.premises(10, guards=0)
+        for goal in generator.goals():
+            rules = Tableau().derive(premises, goal, HEAD, float("inf")).rules
+            assert all(rule.name and not rule.negated for rule in rules)
+            if rules:
+                proved += 1
+                assert entails([rule.cause.statement for rule in rules if rule.cause], goal), (seed, goal)
+    assert proved > 50
+
+
+def test_tableau_and_completion_agree_on_el():
+    contingent = 0
+    for seed in range(200):
+        generator = Generator(Random(seed), roles="rst", el=True)
+        premises = generator.premises(12, guards=3)
+        inconsistent = deriving(Completion(), premises, None)
+        for goal in generator.goals():
+            excused = inconsistent if goal else set()
+            expected = deriving(Completion(), premises, goal) - excused
+            found = deriving(Tableau(), premises, goal) - excused
+            irregular = Tableau().derive(premises, goal, HEAD, float("inf")).partly_used
+            assert found <= expected if irregular else found == expected, (seed, goal)
+            contingent += 0 < len(found) < len(guard_sets(premises))
+    assert contingent > 100
