@@ -11,9 +11,10 @@ from typing import TYPE_CHECKING
 if TYPE_CHECKING:
     from ontoprob.compiler.errors import InputError, LimitError, OntoprobError
     from ontoprob.knowledge import KnowledgeBase, load
-    from ontoprob.programs import Compiled, run
+    from ontoprob.programs import run
     from ontoprob.results.answers import Result, Results
     from ontoprob.results.checks import CheckReport
+    from ontoprob.results.compiled import Compiled
     from ontoprob.results.explanations import Explanation
     from ontoprob.results.records import Records
     from ontoprob.warn import OntoprobWarning
@@ -41,7 +42,7 @@ __all__ = [
 # Names are imported on first use, so that `--help` and worker processes start quickly.
 _HOMES = {
     "CheckReport": "results.checks",
-    "Compiled": "programs",
+    "Compiled": "results.compiled",
     "Explanation": "results.explanations",
     "InputError": "compiler.errors",
     "KnowledgeBase": "knowledge",

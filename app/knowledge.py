@@ -5,7 +5,6 @@ from __future__ import annotations
 import os
 from collections.abc import Iterable, Iterator, Mapping
 from contextlib import contextmanager
-from dataclasses import replace
 from pathlib import Path
 from typing import TYPE_CHECKING, Self, Unpack, cast, overload
 
@@ -27,10 +26,11 @@ from ontoprob.options import (
     settle_evaluation,
 )
 from ontoprob.output import check_target, suffix_of, write_files
-from ontoprob.programs import Compiled, Emit, compile_queries
+from ontoprob.programs import Emit, compile_queries
 from ontoprob.progress import progress_bar
 from ontoprob.results.answers import Result, Results
 from ontoprob.results.checks import CheckReport
+from ontoprob.results.compiled import Compiled
 from ontoprob.results.document import Json, provenance
 from ontoprob.results.explanations import Explanation
 from ontoprob.results.records import Records
@@ -127,9 +127,11 @@ class KnowledgeBase:
     def compile(self, queries: Queries, output: FilePath | None = None, *, emit: Emit = "ground") -> Compiled:
         """The ProbLog program of the queries. An output that is a folder gets one program per query."""
         texts, files = self._gather(queries)
-        compiled = compile_queries(self._logic, texts, output, emit, self._hashes(files))
-        warn(compiled.warnings)
-        return replace(compiled, warnings=(*self.warnings, *compiled.warnings))
+        emitted = compile_queries(self._logic, texts, output, emit, self._hashes(files))
+        used = self._provenance("compile", {**self._options, "emit": emit}, files)
+        compiled = Compiled(emitted, self.warnings, used)
+        warn(compiled.warnings[len(self.warnings) :])
+        return compiled
 
     def check(self, queries: Queries = ()) -> CheckReport:
         """What was read and what is wrong. With `bko` queries, also what fusion adds for their anchors."""

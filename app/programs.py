@@ -5,18 +5,17 @@ from __future__ import annotations
 import hashlib
 import os
 from collections.abc import Collection, Sequence
-from dataclasses import dataclass
 from pathlib import Path
 from typing import TYPE_CHECKING, Literal, TypeAlias, Unpack
 
 from ontoprob.batches import Workers, answer_all
 from ontoprob.compiler.errors import InputError, Origin
 from ontoprob.compiler.frontends.text import read_text
-from ontoprob.compiler.ir import Query
 from ontoprob.compiler.model.source import QueryText, SourceText
 from ontoprob.options import EVALUATION_DEFAULTS, EvaluationOptions, FilePath, settle_evaluation
 from ontoprob.output import check_target, write_files
 from ontoprob.results.answers import Results
+from ontoprob.results.compiled import Compiled, Emitted
 from ontoprob.results.document import provenance
 from ontoprob.runtime.engine import Engine, Settings
 from ontoprob.warn import warn
@@ -25,22 +24,6 @@ if TYPE_CHECKING:
     from ontoprob.compiler.logics.base import Logic
 
 Emit: TypeAlias = Literal["ground", "rules", "ir"]
-
-
-@dataclass(frozen=True, slots=True, kw_only=True)
-class Compiled:
-    """The result of `compile`: one program, or for a folder one per query."""
-
-    programs: tuple[str, ...]
-    paths: tuple[Path, ...]
-    """The files written, if any."""
-    warnings: tuple[str, ...]
-
-    @property
-    def text(self) -> str:
-        if len(self.programs) != 1:
-            raise InputError(f"there are {len(self.programs)} programs; take one from `programs` or `paths`")
-        return self.programs[0]
 
 
 def run(program: FilePath | Compiled, **options: Unpack[EvaluationOptions]) -> Results:
@@ -61,7 +44,7 @@ def run(program: FilePath | Compiled, **options: Unpack[EvaluationOptions]) -> R
 
 def compile_queries(
     logic: Logic, queries: Sequence[QueryText], output: FilePath | None, emit: Emit, inputs: Collection[str]
-) -> Compiled:
+) -> list[Emitted]:
     if emit not in ("ground", "rules", "ir"):
         raise InputError(f"--emit takes one of ground, rules, ir, not {emit!r}")
     if not queries:
@@ -69,19 +52,16 @@ def compile_queries(
     folder = output is not None and (os.fspath(output).endswith(("/", os.sep)) or os.path.isdir(output))
     if output is not None and not folder:
         check_target(output, inputs)
-    emitted = [
-        _emit(logic, group, emit) for group in ([[query] for query in queries] if folder else [queries])
-    ]
-    texts = tuple(text for text, _ in emitted)
-    paths: list[Path] = []
-    if output is not None:
-        paths = _paths_in(Path(output), len(texts), emit, inputs) if folder else [Path(output)]
-        write_files(dict(zip(paths, texts, strict=True)))
-    warnings = dict.fromkeys(warning for _, asked in emitted for query in asked for warning in query.warnings)
-    return Compiled(programs=texts, paths=tuple(paths), warnings=tuple(warnings))
+    groups = [[query] for query in queries] if folder else [queries]
+    emitted = [_emit(logic, group, emit) for group in groups]
+    if output is None:
+        return emitted
+    paths = _paths_in(Path(output), len(emitted), emit, inputs) if folder else [Path(output)]
+    write_files({path: each.text for path, each in zip(paths, emitted, strict=True)})
+    return [each._replace(path=path) for path, each in zip(paths, emitted, strict=True)]
 
 
-def _emit(logic: Logic, queries: Sequence[QueryText], emit: Emit) -> tuple[str, tuple[Query, ...]]:
+def _emit(logic: Logic, queries: Sequence[QueryText], emit: Emit) -> Emitted:
     from ontoprob.compiler.backends.ir_text import write_ir
     from ontoprob.compiler.backends.problog import write_listing, write_program
     from ontoprob.compiler.passes.cut import cut
@@ -90,11 +70,11 @@ def _emit(logic: Logic, queries: Sequence[QueryText], emit: Emit) -> tuple[str, 
 
     if emit == "rules":
         listing = logic.listing(queries)
-        return write_listing(listing), listing.queries
+        return Emitted(write_listing(listing), listing.queries)
     # The IR is shown before it is simplified, while each rule is still an instance of one calculus rule.
     shrink, write = (cut, write_ir) if emit == "ir" else (simplify, write_program)
     program = merge([shrink(logic.lower(query)) for query in queries])
-    return write(program), program.queries
+    return Emitted(write(program), program.queries)
 
 
 def _paths_in(folder: Path, count: int, emit: Emit, inputs: Collection[str]) -> list[Path]:

@@ -40,8 +40,7 @@ def compile_(flags: Namespace) -> int:
     with _load(flags) as knowledge:
         compiled = knowledge.compile(flags.queries, _output(flags), emit=flags.emit)
     if flags.json:
-        written = {"files": [*map(str, compiled.paths)]} if compiled.paths else {"program": compiled.text}
-        print(json.dumps({**written, "warnings": compiled.warnings}, indent=2))
+        print(compiled.to_json())
     elif not compiled.paths:
         _write_utf8(compiled.text)
     return 0
@@ -85,7 +84,7 @@ def export(flags: Namespace) -> int:
     with _load(flags) as knowledge:
         knowledge.export(flags.output, flags.queries)
     if flags.json:
-        print(json.dumps({"files": [flags.output], "warnings": knowledge.warnings}, indent=2))
+        print(json.dumps({"results": [{"file": flags.output}], "warnings": knowledge.warnings}, indent=2))
     return 0
 
 

@@ -34,7 +34,7 @@ class CheckReport(Document):
 
     def _content(self) -> Json:
         tables = [table_json(table) for table in self._report.tables]
-        return {"ok": self.ok, "counts": dict(self.counts), "findings": self.to_records(), "tables": tables}
+        return super()._content() | {"ok": self.ok, "counts": dict(self.counts), "tables": tables}
 
     def _html(self) -> str:
         findings = [{"kind": finding.kind, "finding": _located(finding)} for finding in self._report.findings]

@@ -102,7 +102,7 @@ def _classes(found: Sequence[Subsumption]) -> dict[str, str | None]:
 
 
 def _annotations(row: Subsumption) -> Iterator[tuple[str, str]]:
-    yield "disponte:probability", repr(row.probability)
+    yield "disponte:probability", f"{row.probability:.14g}"
     if row.method == "sample":
         yield "rdfs:comment", f"sampled, 99% interval {row.interval_low} to {row.interval_high}"
     if not row.complete:

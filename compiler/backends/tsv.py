@@ -15,7 +15,7 @@ def _field(cell: Cell) -> str:
     if isinstance(cell, bool):
         return str(cell).lower()
     if not isinstance(cell, str):
-        return repr(cell)
+        return f"{cell:.14g}"
     if not cell.isprintable() or "\\" in cell:
         cell = "".join(c if c.isprintable() and c != "\\" else repr(c)[1:-1] for c in cell)
     # A spreadsheet would run a formula, and a CSV reader would take a quote to open a field.

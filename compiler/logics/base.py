@@ -46,7 +46,7 @@ class Logic(Protocol):
         ...
 
     def explain(self, query: QueryText, top: int) -> Account:
-        """Why the answer is what it is, with at most `top` reasons."""
+        """Why the answer is what it is, with at most `top` reasons where they are alternatives."""
         ...
 
     def graph(self, queries: Sequence[QueryText]) -> Graph:

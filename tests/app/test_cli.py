@@ -172,7 +172,7 @@ def test_check_exits_with_one_on_a_fault(cli, chain, tmp_path):
     assert cli("check", chain).status == 0
     clash = ofn(tmp_path / "clash.ofn", "ClassAssertion([0.5] owl:Nothing :a)")
     outcome = cli("check", clash, "--json")
-    assert (outcome.status, [f["kind"] for f in outcome.json["findings"]]) == (1, ["inconsistent"])
+    assert (outcome.status, [f["kind"] for f in outcome.json["results"]]) == (1, ["inconsistent"])
 
 
 def test_classify_writes_tsv_in_which_labels_stay_text(cli, tmp_path):

@@ -73,7 +73,7 @@ export async function networkPanel(knowledge, query, refresh) {
 
 export async function checkPanel(knowledge) {
   const report = await knowledge.work("check");
-  const rows = report.findings.map((f) => [f.kind, f.message, f.origins.slice(0, 5).join(", ")]);
+  const rows = report.results.map((f) => [f.kind, f.message, f.origins.slice(0, 5).join(", ")]);
   return element("div", {},
     report.ok ? note("No faults found.") : warning("Faults were found."),
     rows.length > 0 && table({ title: "Findings", columns: ["kind", "finding", "where"], rows }),

@@ -18,10 +18,8 @@ _INFLUENCES = 20
 """Each costs two evaluations, so a deep taxonomy gets them for its lowest classes only."""
 
 
-def explain(
-    network: TwoLevelNetwork, plan: Plan, program: Program, evaluator: Evaluator, top: int
-) -> Account:
-    """`program` is the plan's own."""
+def explain(network: TwoLevelNetwork, plan: Plan, program: Program, evaluator: Evaluator) -> Account:
+    """`program` is the plan's own. Factors are no alternatives, so all are shown, in their own order."""
     if isinstance(plan, TaxonomyPlan):
         entries = plan.entries.values()
         reasons = [_entry_reason(entry) for entry in entries]
@@ -36,9 +34,8 @@ def explain(
         ]
         tables, influences = _path_tables(plan, program, evaluator), []
         note = _path_note(plan)
-    reasons.sort(key=lambda reason: reason.probability or 0, reverse=True)
     notes = (note, _sample_note(plan.sample))
-    return Account(tuple(reasons[:top]), picture(network, [plan]), tuple(influences), tuple(tables), notes)
+    return Account(tuple(reasons), picture(network, [plan]), tuple(influences), tuple(tables), notes)
 
 
 def _entry_reason(entry: Entry) -> Reason:

@@ -66,7 +66,7 @@ class BqLogic:
 
     def explain(self, query: QueryText, top: int) -> Account:
         plan = self._plan(query)
-        return explain(self._network, plan, self._program(query, plan), self._evaluator, top)
+        return explain(self._network, plan, self._program(query, plan), self._evaluator)
 
     def graph(self, queries: Sequence[QueryText]) -> Graph:
         self._refuse_if_strict()

@@ -1,0 +1,52 @@
+"""The result of `compile`."""
+
+from __future__ import annotations
+
+from collections.abc import Iterable, Sequence
+from html import escape
+from pathlib import Path
+from typing import NamedTuple
+
+from ontoprob.compiler.errors import InputError
+from ontoprob.compiler.ir import Query
+from ontoprob.results.document import Document, Json
+
+
+class Emitted(NamedTuple):
+    text: str
+    queries: Sequence[Query]
+    path: Path | None = None
+
+
+class Compiled(Document):
+    """One program, or for a folder one per query. Its records say where each query's answer is."""
+
+    def __init__(self, emitted: Sequence[Emitted], warnings: Iterable[str], provenance: Json) -> None:
+        own = (warning for each in emitted for query in each.queries for warning in query.warnings)
+        super().__init__([*warnings, *own], provenance)
+        self.programs = tuple(each.text for each in emitted)
+        self.paths = tuple(each.path for each in emitted if each.path)
+        self._emitted = emitted
+
+    @property
+    def text(self) -> str:
+        if len(self.programs) != 1:
+            raise InputError(f"there are {len(self.programs)} programs; take one from `programs` or `paths`")
+        return self.programs[0]
+
+    def to_records(self) -> list[Json]:
+        return [
+            {"query": query.text, "atom": f"answer({number})", "complete": query.complete}
+            | {"file": each.path and str(each.path)}
+            for each in self._emitted
+            for number, query in enumerate(each.queries, 1)
+        ]
+
+    def __str__(self) -> str:
+        return "\n".join(self.programs)
+
+    def _content(self) -> Json:
+        return super()._content() | ({} if self.paths else {"program": self.text})
+
+    def _html(self) -> str:
+        return f"<pre>{escape(str(self))}</pre>"
