@@ -2,23 +2,42 @@
 
 Outcomes and watched atoms are variables, and so is a coin for each entry of each table. The SDD is a
 conjunction of small factors: one per row, one per watched atom, and one per conjunct of the evidence.
+Unlike a query's diagram it has a branching vtree, so that a change of weight touches only one path.
 """
 
 from __future__ import annotations
 
-import operator
 import tempfile
 from collections.abc import Callable, Iterable, Iterator, Sequence
 from functools import partial
 from pathlib import Path
-from typing import Any, NamedTuple, TypeAlias
+from typing import Any, NamedTuple
 
-from ontoprob.compiler.ir import Atom, Choice, Program, Row, Rule
-from ontoprob.compiler.passes.graphs import components, postorder, reachable
+from problog.sdd_formula import SDDManager
+from pysdd.sdd import SddManager, Vtree
+
+from ontoprob.compiler.passes.formula import Body, Formula
+from ontoprob.compiler.passes.graphs import postorder, reachable
+from ontoprob.runtime.budget import Budget
 from ontoprob.runtime.circuit_flat import FALSE, TRUE, Flat, Pairs, literal_node
-from ontoprob.runtime.circuit_vtree import Tree, decision_tree, eliminate
+from ontoprob.runtime.circuit_vtree import WIDE, Tree, decision_tree, eliminate
+from ontoprob.runtime.diagrams import Sdd, Workspace
+from ontoprob.runtime.models import Model, Schedule, least_model
+from ontoprob.runtime.orders import logic_orders
 
-Sdd: TypeAlias = Any
+
+class Table(NamedTuple):
+    """A choice without its numbers."""
+
+    outcomes: Body
+    conditions: Sequence[Body]
+
+
+class Blueprint(NamedTuple):
+    formula: Formula
+    tables: Sequence[Table]
+    targets: Sequence[int]
+    evidence: Sequence[int]
 
 
 class _Factor(NamedTuple):
@@ -26,42 +45,47 @@ class _Factor(NamedTuple):
     build: Callable[[], Sdd]
 
 
-def flatten(program: Program) -> Flat:
-    return _Encoding(program).compile()
+def flatten(blueprint: Blueprint, budget: Budget) -> Flat:
+    """Raises Unaffordable past the budget."""
+    return _Encoding(blueprint).compile(budget)
 
 
 class _Encoding:
-    def __init__(self, program: Program) -> None:
-        self._program = program
-        self._choices = {atom: choice for choice in program.choices for atom in choice.outcomes}
-        self._rules: dict[Atom, list[Rule]] = {}
-        for rule in program.rules:
-            self._rules.setdefault(rule.head, []).append(rule)
-        self._evidence = list({query.evidence: None for query in program.queries if query.evidence})
-        if len({query.evidence for query in program.queries}) > 1:
-            raise ValueError("the queries of a circuit must have the same evidence")
-        self._targets = list({q.target: None for q in program.queries if q.target not in self._choices})
-        # Numbers break ties in the vtree: outcomes in the order that the rules reach them, as ProbLog does.
-        reached = postorder([*self._targets, *self._evidence, *self._choices], self._premises)
-        atoms = [*(atom for atom in reached if atom in self._choices), *self._targets]
-        self._watched = {atom: variable for variable, atom in enumerate(atoms)}
-        self._count = len(atoms)
-        self._coins: dict[tuple[int, int], list[int]] = {}
-        parts = components([*self._targets, *self._evidence], self._premises)
-        self._cyclic = {atom for part in parts for atom in part if part[1:] or atom in self._premises(atom)}
-        self._values: dict[Atom, Sdd] = {}
-        self._manager: Any = None
+    _space: Workspace
+    _model: Model[Sdd]
 
-    def compile(self) -> Flat:
-        factors = [*self._table_factors(), *self._target_factors(), *self._evidence_factors()]
+    def __init__(self, blueprint: Blueprint) -> None:
+        self._formula, self._tables, targets, self._evidence = blueprint
+        drawn = self._formula.variables
+        self._targets = [atom for atom in dict.fromkeys(targets) if atom not in drawn]
+        # Numbers break ties in the vtree, so a large formula gets the order that a query would try first,
+        # but with parents before their children.
+        order = next(logic_orders(self._formula, [*targets, *self._evidence]))
+        outcomes = [
+            atom for first in postorder([*order, *drawn], self._parents) for atom in drawn[first].outcomes
+        ]
+        self._watched = {
+            atom: variable for variable, atom in enumerate(dict.fromkeys([*outcomes, *self._targets]))
+        }
+        self._count = len(self._watched)
+        self._coins: dict[tuple[int, int], list[int]] = {}
+
+    def compile(self, budget: Budget) -> Flat:
+        factors = list(self._factors())
+        budget.afford(self._count, budget.bits)
         # The library needs a variable even for an empty program.
-        elimination = eliminate(self._count or 1, (factor.scope for factor in factors))
+        elimination = eliminate(self._count or 1, [factor.scope for factor in factors])
         tree = decision_tree(elimination)
-        self._manager = _manager(tree)
+        self._space = Workspace(_Manager(tree), budget)
+        conditions = (literal for table in self._tables for body in table.conditions for literal in body)
+        schedule = Schedule(self._formula, [*self._targets, *self._evidence, *conditions])
+        self._model = least_model(schedule, self._space.algebra(), self._indicator)
         rank = {variable: at for at, variable in enumerate(elimination.order)}
         buckets: dict[int, list[_Factor]] = {}
         for factor in factors:
-            buckets.setdefault(min(factor.scope, key=rank.__getitem__, default=-1), []).append(factor)
+            # A wide factor comes last, or each of its variables would make a new copy of it.
+            pick = max if len(factor.scope) > WIDE else min
+            buckets.setdefault(pick(factor.scope, key=rank.__getitem__, default=-1), []).append(factor)
         below: dict[int, Sdd] = {}
         for variable in elimination.order:
             own = [factor.build() for factor in buckets.get(variable, ())]
@@ -70,118 +94,80 @@ class _Encoding:
         root = self._all([*constants, *map(below.pop, elimination.roots)])
         return Flat(tree, *_arrays(root, tree), self._watched, self._coins)
 
-    def _premises(self, atom: Atom) -> list[Atom]:
-        return [other for rule in self._rules.get(atom, ()) for other in rule.body + rule.negated]
-
-    def _scope(self, atoms: Iterable[Atom]) -> list[int]:
-        return [self._watched[atom] for atom in reachable(atoms, self._premises) if atom in self._choices]
-
-    def _table_factors(self) -> Iterator[_Factor]:
-        for index, choice in enumerate(self._program.choices):
-            parents = [atom for row in choice.rows for atom in row.body + row.negated]
-            if not choice.rows or parents:
-                yield _Factor(self._scope([*choice.outcomes, *parents]), partial(self._no_row, choice))
-            for number, row in enumerate(choice.rows):
-                coins = self._coins[index, number] = [self._count + at for at in range(len(choice.outcomes))]
+    def _factors(self) -> Iterator[_Factor]:
+        for index, table in enumerate(self._tables):
+            if () not in table.conditions:
+                parents = [literal for condition in table.conditions for literal in condition]
+                yield _Factor(self._scope([*table.outcomes, *parents]), partial(self._no_row, table))
+            for number, condition in enumerate(table.conditions):
+                coins = self._coins[index, number] = [self._count + at for at in range(len(table.outcomes))]
                 self._count += len(coins)
-                scope = self._scope([*choice.outcomes, *row.body, *row.negated])
-                yield _Factor(scope + coins, partial(self._draw, choice, row, coins))
-
-    def _target_factors(self) -> Iterator[_Factor]:
+                scope = self._scope([*table.outcomes, *condition])
+                yield _Factor(scope + coins, partial(self._draw, table.outcomes, condition, coins))
         for atom in self._targets:
             yield _Factor([self._watched[atom], *self._scope([atom])], partial(self._definition, atom))
+        for literal in self._evidence:
+            yield _Factor(self._scope([literal]), partial(self._holds, (literal,)))
 
-    def _evidence_factors(self) -> Iterator[_Factor]:
-        """Split the evidence as far as it is a conjunction, so that the vtree can keep its parts apart."""
-        for atom, positive in reachable([(atom, True) for atom in self._evidence], self._implied):
-            if not self._splits(atom, positive):
-                yield _Factor(self._scope([atom]), partial(self._literal, atom, positive))
-            elif not positive:
-                for rule in self._rules[atom]:
-                    if len(rule.body + rule.negated) != 1:
-                        yield _Factor(self._scope(rule.body + rule.negated), partial(self._fails, rule))
+    def _scope(self, literals: Iterable[int]) -> list[int]:
+        reached = reachable(map(abs, literals), self._formula.premises)
+        outcomes = [atom for atom in reached if atom in self._formula.variables]
+        if len(outcomes) > WIDE:
+            # Below a wide scope, a parent would need all its children's values to be remembered.
+            outcomes = reachable(outcomes, self._parents)
+        return [self._watched[atom] for atom in outcomes]
 
-    def _splits(self, atom: Atom, positive: bool) -> bool:
-        rules = self._rules.get(atom, ())
-        return atom not in self._cyclic and (len(rules) == 1 if positive else len(rules) > 0)
+    def _parents(self, outcome: int) -> list[int]:
+        return self._formula.variables[outcome].parents
 
-    def _implied(self, literal: tuple[Atom, bool]) -> Iterator[tuple[Atom, bool]]:
-        atom, positive = literal
-        for rule in self._rules[atom] if self._splits(atom, positive) else ():
-            if positive or len(rule.body + rule.negated) == 1:
-                yield from ((other, positive) for other in rule.body)
-                yield from ((other, not positive) for other in rule.negated)
+    def _no_row(self, table: Table) -> Sdd:
+        """Where no row applies, there is no outcome."""
+        negate = self._space.negate
+        no_row = self._all([negate(self._holds(condition)) for condition in table.conditions])
+        return self._implies(no_row, self._all([negate(self._indicator(atom)) for atom in table.outcomes]))
 
-    def _no_row(self, choice: Choice) -> Sdd:
-        none = self._all([~self._value(atom) for atom in choice.outcomes])
-        return self._any([none, *map(self._body, choice.rows)])
+    def _draw(self, outcomes: Body, condition: Body, coins: Sequence[int]) -> Sdd:
+        space, undrawn, picks = self._space, self._space.manager.true(), []
+        for atom, coin in zip(outcomes, coins, strict=True):
+            drawn = space.conjoin(undrawn, space.manager.literal(coin + 1))
+            picks.append(self._iff(self._indicator(atom), drawn))
+            undrawn = space.conjoin(undrawn, space.manager.literal(-coin - 1))
+        return self._implies(self._holds(condition), self._all(picks))
 
-    def _draw(self, choice: Choice, row: Row, coins: Sequence[int]) -> Sdd:
-        undrawn, picks = self._manager.true(), []
-        for atom, coin in zip(choice.outcomes, map(self._variable, coins), strict=True):
-            picks.append(self._value(atom).equiv(undrawn & coin))
-            undrawn &= ~coin
-        return ~self._body(row) | self._all(picks)
+    def _definition(self, atom: int) -> Sdd:
+        return self._iff(self._indicator(atom), self._model.value(atom))
 
-    def _definition(self, atom: Atom) -> Sdd:
-        return self._variable(self._watched[atom]).equiv(self._value(atom))
+    def _indicator(self, atom: int) -> Sdd:
+        return self._space.manager.literal(self._watched[atom] + 1)
 
-    def _literal(self, atom: Atom, positive: bool) -> Sdd:
-        return self._value(atom) if positive else ~self._value(atom)
+    def _holds(self, literals: Body) -> Sdd:
+        return self._all(list(map(self._model.value, literals)))
 
-    def _fails(self, rule: Rule) -> Sdd:
-        return ~self._body(rule)
+    def _implies(self, first: Sdd, second: Sdd) -> Sdd:
+        return self._space.disjoin(self._space.negate(first), second)
 
-    def _body(self, clause: Rule | Row) -> Sdd:
-        return self._all([*map(self._value, clause.body), *(~self._value(atom) for atom in clause.negated)])
-
-    def _variable(self, variable: int) -> Sdd:
-        return self._manager.literal(variable + 1)
-
-    def _value(self, atom: Atom) -> Sdd:
-        """The worlds that have an atom, over the variables of the outcomes."""
-        if atom in self._choices:
-            return self._variable(self._watched[atom])
-        if atom not in self._values:
-            for part in components([atom], self._underived):
-                self._derive(part)
-        return self._values[atom]
-
-    def _underived(self, atom: Atom) -> list[Atom]:
-        return [a for a in self._premises(atom) if a not in self._values and a not in self._choices]
-
-    def _derive(self, part: list[Atom]) -> None:
-        """The least fixpoint of one strongly connected component. Negation never points inside it."""
-        self._values.update(dict.fromkeys(part, self._manager.false()))
-        changed = True
-        while changed:
-            changed = False
-            for atom in reversed(part):
-                before = self._values[atom]
-                self._values[atom] = self._any([self._body(rule) for rule in self._rules.get(atom, ())])
-                changed |= atom in self._cyclic and before.id != self._values[atom].id
+    def _iff(self, first: Sdd, second: Sdd) -> Sdd:
+        return self._space.conjoin(self._implies(first, second), self._implies(second, first))
 
     def _all(self, nodes: list[Sdd]) -> Sdd:
-        return _pairwise(operator.and_, nodes) if nodes else self._manager.true()
-
-    def _any(self, nodes: list[Sdd]) -> Sdd:
-        return _pairwise(operator.or_, nodes) if nodes else self._manager.false()
-
-
-def _pairwise(combine: Callable[[Sdd, Sdd], Sdd], nodes: list[Sdd]) -> Sdd:
-    """Combining in rounds keeps the intermediate results small."""
-    while len(nodes) > 1:
-        nodes = [*map(combine, nodes[::2], nodes[1::2]), *nodes[len(nodes) & ~1 :]]
-    return nodes[0]
+        """In pairs, because one by one would copy the growing result each time."""
+        while len(nodes) > 1:
+            nodes = [*map(self._space.conjoin, nodes[::2], nodes[1::2]), *nodes[len(nodes) & ~1 :]]
+        return nodes[0] if nodes else self._space.manager.true()
 
 
-def _manager(tree: Tree) -> Any:
-    from pysdd.sdd import SddManager, Vtree
+class _Manager(SDDManager):  # type: ignore[misc]
+    """ProbLog's manager under a vtree of our own, which its constructor has no way to take."""
 
-    with tempfile.TemporaryDirectory() as folder:
-        path = Path(folder, "circuit.vtree")
-        path.write_text(tree.as_text(), encoding="ascii")
-        return SddManager.from_vtree(Vtree.from_file(bytes(path)))
+    def __init__(self, tree: Tree) -> None:
+        with tempfile.TemporaryDirectory() as folder:
+            path = Path(folder, "circuit.vtree")
+            path.write_text(tree.as_text(), encoding="ascii")
+            self._library = SddManager.from_vtree(Vtree.from_file(bytes(path)))
+        self._assigned_varcount = len(tree.leaves)
+
+    def get_manager(self) -> Any:
+        return self._library
 
 
 def _arrays(root: Sdd, tree: Tree) -> tuple[int, list[Pairs], list[list[int]]]:

@@ -38,7 +38,8 @@ class Flat:
     """The primes and subs of each node."""
     layers: list[list[int]]
     """The nodes at each vtree node."""
-    watched: dict[Atom, int]
+    watched: dict[int, int]
+    """The variable of each watched atom, by its number in the formula."""
     coins: dict[tuple[int, int], list[int]]
     """For a choice and a row, a variable per outcome. The first that is true picks the outcome."""
 
@@ -46,8 +47,9 @@ class Flat:
 class FlatCircuit:
     """Implements `Circuit`."""
 
-    def __init__(self, flat: Flat, choices: Sequence[Choice]) -> None:
+    def __init__(self, flat: Flat, choices: Sequence[Choice], watched: dict[Atom, int]) -> None:
         self._flat = flat
+        self._watched = watched
         self._tree = tree = flat.tree
         self._choice = {atom: index for index, choice in enumerate(choices) for atom in choice.outcomes}
         self._uses: list[list[tuple[int, int]]] = [[] for _ in flat.elements]
@@ -75,14 +77,14 @@ class FlatCircuit:
         self._set_row(self._flat.coins[self._choice[outcome], row], log_probabilities)
 
     def observe(self, atom: Atom, if_true: float, if_false: float) -> None:
-        self._set(self._flat.watched[atom], if_true, if_false)
+        self._set(self._watched[atom], if_true, if_false)
 
     def log_mass(self) -> float:
         self._refresh(self._tree.root)
         return self._up[self._flat.root]
 
     def log_masses(self, atom: Atom) -> tuple[float, float]:
-        variable = self._flat.watched[atom]
+        variable = self._watched[atom]
         self._move_to(self._tree.leaves[variable])
         node, up, down = literal_node(variable, True), self._up, self._down
         return up[node] + down[node], up[node + 1] + down[node + 1]
@@ -90,7 +92,7 @@ class FlatCircuit:
     def posteriors(self) -> dict[Atom, float]:
         if self.log_mass() == -inf:
             raise InputError("the evidence has probability 0")
-        watched = self._flat.watched
+        watched = self._watched
         found = dict.fromkeys(watched, 0.0)
         for atom in sorted(watched, key=lambda atom: self._tree.leaves[watched[atom]]):
             true, false = self.log_masses(atom)

@@ -6,11 +6,14 @@ See Oztok and Darwiche, "On Compiling CNF into Decision-DNNF".
 from __future__ import annotations
 
 import heapq
-from collections.abc import Iterable, Sequence
+from collections.abc import Collection, Iterable, Iterator, Sequence
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
 _Shape: TypeAlias = "int | tuple[_Shape, _Shape]"
+
+WIDE = 12
+"""A scope of more variables is cheap only if they come in a good order."""
 
 
 class Elimination(NamedTuple):
@@ -56,7 +59,7 @@ class Tree:
 def eliminate(count: int, scopes: Iterable[Sequence[int]]) -> Elimination:
     """Fewest neighbours first. Among equals, low numbers stay longest and so end nearest the root."""
     neighbours: list[set[int]] = [set() for _ in range(count)]
-    for scope in scopes:
+    for scope in _joined(scopes):
         for variable in scope:
             neighbours[variable].update(scope)
     for variable, others in enumerate(neighbours):
@@ -74,6 +77,19 @@ def eliminate(count: int, scopes: Iterable[Sequence[int]]) -> Elimination:
     for variable, others in enumerate(neighbours):
         (children[min(others, key=rank.__getitem__)] if others else roots).append(variable)
     return Elimination(list(rank), children, roots)
+
+
+def _joined(scopes: Iterable[Sequence[int]]) -> Iterator[Collection[int]]:
+    """Wide scopes that overlap widely count as one, so that their variables stay in order."""
+    wide: list[set[int]] = []
+    for scope in scopes:
+        if len(scope) <= WIDE:
+            yield scope
+            continue
+        whole = set(scope)
+        overlapping = [other for other in wide if len(other & whole) > WIDE]
+        wide = [*(other for other in wide if other not in overlapping), whole.union(*overlapping)]
+    yield from wide
 
 
 def _remove(variable: int, neighbours: list[set[int]], rank: dict[int, int]) -> set[int]:

@@ -6,7 +6,7 @@ from dataclasses import replace
 
 import pytest
 
-from ontoprob.compiler.errors import InputError
+from ontoprob.compiler.errors import InputError, LimitError
 from ontoprob.compiler.ir import Atom, Choice, Program, Query, Row, Rule, coin
 from ontoprob.runtime.circuit import compile_circuit
 from ontoprob.runtime.engine import Settings
@@ -97,3 +97,12 @@ def test_a_chain_longer_than_the_stack():
 
 def test_an_empty_program_has_one_world():
     assert compile_circuit(Program((), (), ()), Settings()).log_mass() == 0
+
+
+def test_a_circuit_that_is_too_large_ends_at_the_limit_on_memory():
+    rng = random.Random(0)
+    coins = [Atom("coin", (number,)) for number in range(150)]
+    rules = tuple(Rule(Atom("goal"), tuple(rng.sample(coins, 3))) for _ in range(400))
+    program = Program(tuple(coin(atom, 0.1) for atom in coins), rules, (Query("", Atom("goal")),))
+    with pytest.raises(LimitError, match="--memory"):
+        compile_circuit(program, Settings(timeout=120, memory=60))

@@ -57,6 +57,11 @@ def test_a_subclass_cycle_is_an_equivalence():
         ([EquivalentClasses(("X", Or(TWENTY)))], "P(C3 | X)", 2**19 / (2**20 - 1)),
         ([DisjointClasses(TWENTY)], "C3", 1 / 21),
         ([DisjointClasses(pair) for pair in combinations(TWENTY, 2)], "C3", 1 / 21),
+        (
+            [SubClassOf(Or(TWENTY[1:]), "T"), SubClassOf(owl.THING, Or(TWENTY))],
+            "T",
+            1 - 2**19 / (3 * 2**19 - 1),
+        ),
         ([EquivalentClasses(TWENTY)], "C3", 0.5),
     ],
 )
