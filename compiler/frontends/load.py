@@ -125,18 +125,27 @@ class _Loader:
         return self._ontology
 
     def _read_file(self, source: SourceText, folders: tuple[str, ...]) -> None:
-        ontology, name = self._ontology, source_name(source.path)
         on_disk = os.path.isfile(source.path)
         if self._is_repeat(source, on_disk):
             return
-        ontology.hashes[source.path] = source.sha256
-        ontology.warnings += source.warnings
+        self._ontology.hashes[source.path] = source.sha256
+        self._ontology.warnings += source.warnings
+        if on_disk:
+            folders = tuple(dict.fromkeys((os.path.dirname(source.path), *folders)))
+        try:
+            self._parse(source, folders)
+        except InputError as error:
+            if not source.warnings:
+                raise
+            message = f"{error.message} (the file is not UTF-8, which may be the cause)"
+            raise InputError(message, error.origin, error.excerpt) from None
+
+    def _parse(self, source: SourceText, folders: tuple[str, ...]) -> None:
+        ontology, name = self._ontology, source_name(source.path)
         syntax = detect_format(source)
         if syntax == "catalog":
             self._given_catalogs.append(Catalog(source))
             return
-        if on_disk:
-            folders = tuple(dict.fromkeys((os.path.dirname(source.path), *folders)))
         if syntax in ("OBO", "SSSOM"):
             ontology.axioms = []
             header = (
@@ -241,9 +250,8 @@ def _copies(files: list[list[Axiom]]) -> Iterator[str]:
     for axioms in files if len(files) > 1 else ():
         coins = [axiom for axiom in axioms if any(isinstance(c, float) and c < 1 for c in axiom.conditions)]
         alike = by_numbers.setdefault(frozenset(frozenset(axiom.conditions) for axiom in coins), [])
-        if coins and (
-            earlier := next((other for other in alike if _outline(other) == _outline(coins)), None)
-        ):
+        earlier = next((other for other in alike if _outline(other) == _outline(coins)), None)
+        if earlier:
             yield (
                 f"{coins[0].origin.file} repeats the uncertain axioms of {earlier[0].origin.file}, so each "
                 "probability counts twice; if they are one ontology, give only one of them"

@@ -122,17 +122,11 @@ def _decode(data: bytes, name: str) -> tuple[str, tuple[str, ...]]:
         f"{Origin(name, line)}: this is not UTF-8, so it was read as Windows-1252; "
         "if names or labels look wrong, save the file as UTF-8"
     )
-    # What is valid UTF-8 stays so: files get lines pasted in from elsewhere.
-    return "".join(map(_decode_line, data.splitlines(keepends=True))), (warning,)
-
-
-def _decode_line(line: bytes) -> str:
-    for encoding in ("utf-8", "cp1252"):
-        try:
-            return line.decode(encoding)
-        except UnicodeDecodeError:
-            continue
-    return line.decode("latin-1")
+    # What is valid UTF-8 stays so, as files get text pasted in from elsewhere.
+    strays = {
+        0xDC00 + byte: bytes([byte]).decode("cp1252", "ignore") or chr(byte) for byte in range(128, 256)
+    }
+    return data.decode("utf-8", "surrogateescape").translate(strays), (warning,)
 
 
 def _wide_encoding(data: bytes) -> str | None:

@@ -104,7 +104,7 @@ def test_a_property_may_be_declared_in_a_later_file(files):
     contents = {
         "data.ttl": "<e:a> <e:age> 5 ; <e:note> <e:b> .",
         "more.omn": "Class: <e:A> SubClassOf: <e:age> max 1",
-        "schema.ofn": "Ontology(Declaration(DataProperty(<e:age>)) Declaration(AnnotationProperty(<e:note>)))",
+        "schema.ofn": "Ontology(Declaration(DataProperty(<e:age>))Declaration(AnnotationProperty(<e:note>)))",
     }
     assert [axiom.statement for axiom in files(contents, *contents).axioms] == [
         owl.DataAssertion("e:age", "e:a", '"5"^^xsd:integer'),
@@ -188,7 +188,9 @@ def test_an_owlready2_ontology_brings_its_imports():
     with library:
 
         class Bird(owlready2.Thing):
-            label = ['a "bird"\r\n']
+            pass
+
+        Bird.label = ['a "bird"\r\n']
 
     with main:
 

@@ -157,7 +157,8 @@ def test_a_rule_reads_the_same_in_rdf_functional_and_manchester_syntax():
     rule = turtle(
         "@prefix s: <http://www.w3.org/2003/11/swrl#> . :x a s:Variable . [] a s:Imp ; :prob 0.5 ;"
         " s:body ([ a s:ClassAtom ; s:classPredicate :A ; s:argument1 :x ]) ;"
-        " s:head ([ a s:IndividualPropertyAtom ; s:propertyPredicate :r ; s:argument1 :x ; s:argument2 :a ]) ."
+        " s:head ([ a s:IndividualPropertyAtom ; s:propertyPredicate :r ;"
+        " s:argument1 :x ; s:argument2 :a ]) ."
     )
     functional = load(
         'Prefix(:=<http://e/#>) Ontology(DLSafeRule(Annotation(:prob "0.5") Body(ClassAtom(:A Variable(:x)))'

@@ -30,8 +30,8 @@ def test_a_code_page_is_guessed_with_a_warning():
     assert source.warnings[0].startswith("f:2: this is not UTF-8")
 
 
-def test_lines_in_utf8_survive_beside_lines_in_a_code_page():
-    assert decode_text("f", codecs.BOM_UTF8 + "é\n".encode() + b"\xe9\n").text == "é\né\n"
+def test_utf8_survives_beside_text_in_a_code_page():
+    assert decode_text("f", codecs.BOM_UTF8 + "é ".encode() + b"\xe9\n").text == "é é\n"
 
 
 def test_an_xml_declaration_names_the_code_page():

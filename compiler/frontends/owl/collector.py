@@ -64,7 +64,10 @@ class Shared:
         self.matched_annotations: set[str] = set()
         self.annotation_properties: set[str] = set()
         self.datatypes: set[str] = set()
-        self.anonymous_names = (f"_:anonymous{number}" for number in itertools.count(1))
+        names = (f"_:anonymous{number}" for number in itertools.count(1))
+        self.anonymous_names = (
+            name for name in names if name not in ontology.vocabulary.entities["individual"]
+        )
 
     def is_datatype(self, iri: str) -> bool:
         return iri.startswith(owl.XSD) or iri in self.datatypes or iri in _OTHER_DATATYPES

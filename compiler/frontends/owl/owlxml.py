@@ -38,6 +38,7 @@ class _Reader:
         self._prefixes = dict(STANDARD_PREFIXES)
         self._bases = [file_iri(source.path)]
         self._open: list[tuple[Node, dict[str, str]]] = []
+        self._entities: dict[tuple[str | None, str | None, str], str] = {}
         self._text = ""
         self._line = 0
         self.parser = XmlParser(source)
@@ -126,9 +127,15 @@ class _Reader:
         return [element]
 
     def _entity(self, attributes: dict[str, str], element: str) -> str:
-        if "abbreviatedIRI" in attributes:
-            return self._expand(attributes["abbreviatedIRI"])
-        return self._name(self._attribute(attributes, "IRI", element))
+        abbreviated = attributes.get("abbreviatedIRI")
+        key = abbreviated, attributes.get("IRI"), self._bases[-1]
+        if key not in self._entities:
+            self._entities[key] = (
+                self._expand(abbreviated)
+                if abbreviated
+                else self._name(self._attribute(attributes, "IRI", element))
+            )
+        return self._entities[key]
 
     def _name(self, iri: str) -> str:
         """py-horned-owl writes prefixed names where OWL/XML takes IRIs."""

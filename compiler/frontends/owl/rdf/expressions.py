@@ -92,7 +92,7 @@ class Expressions:
         return node("ObjectInverseOf", self.part(value, OWL + "inverseOf", "a property"))
 
     def concept(self, value: Value) -> Term:
-        if isinstance(value, Literal) or not value.startswith("_:"):
+        if type(value) is not str or value[:2] != "_:":
             return THING if value == _RESOURCE else value
         return self._nested(value, self.definition)
 

@@ -40,10 +40,10 @@ _PARTS = (
     | {FIRST, REST, *ANNOTATED, *REIFIED}
 )
 # With a named subject, these are axioms.
-_PARTS_OF_BLANK = _PARTS | in_namespace(OWL, "intersectionOf unionOf complementOf oneOf inverseOf")
+_PARTS_OF_BLANK = in_namespace(OWL, "intersectionOf unionOf complementOf oneOf inverseOf")
 # Types that add nothing to what a node's parts say.
 _IMPLIED_TYPES = frozenset({OWL + "Restriction", RDF + "List", RDF + "Statement", SWRL + "AtomList"})
-_IMPLIED_OF_BLANK = _IMPLIED_TYPES | {OWL + "Class"}
+_CLASS = OWL + "Class"
 
 
 class Graph:
@@ -61,22 +61,24 @@ class Graph:
         self._add(triples)
 
     def _add(self, triples: Iterable[LocatedTriple]) -> None:
-        statements, all_parts, lines = self.statements, self.parts, self.lines
+        statements, all_parts = self.statements, self.parts
         last, parts = "", dict[str, Value]()
         for subject, predicate, value, line in triples:
-            if predicate in _PARTS or (predicate in _PARTS_OF_BLANK and subject.startswith("_:")):
-                if subject is not last:
-                    last = subject
-                    parts = all_parts.setdefault(subject, {})
-                    lines.setdefault(subject, line)
-                if parts.setdefault(predicate, value) != value:
-                    self.conflicts[subject] = predicate
-            elif predicate == TYPE and value == AXIOM:
-                # Kept as a part, so that a reification is known for one even if it has no other.
-                last, parts = subject, all_parts.setdefault(subject, {})
-                lines.setdefault(subject, line)
-                parts[AXIOM] = AXIOM
-            elif predicate != TYPE or value not in (
-                _IMPLIED_OF_BLANK if subject[:2] == "_:" else _IMPLIED_TYPES
-            ):
-                statements.setdefault((subject, predicate, value), line)
+            if predicate not in _PARTS:
+                if predicate == TYPE and value == AXIOM:
+                    # Kept as a part, so that a reification is known for one even if it has no other.
+                    predicate = AXIOM
+                elif predicate == TYPE and (
+                    value in _IMPLIED_TYPES or (value == _CLASS and subject[:2] == "_:")
+                ):
+                    continue
+                elif predicate not in _PARTS_OF_BLANK or subject[:2] != "_:":
+                    statements.setdefault((subject, predicate, value), line)
+                    continue
+            if subject is not last:
+                last, parts = subject, all_parts.get(subject) or {}
+                if not parts:
+                    all_parts[subject] = parts
+                    self.lines[subject] = line
+            if parts.setdefault(predicate, value) is not value and parts[predicate] != value:
+                self.conflicts[subject] = predicate

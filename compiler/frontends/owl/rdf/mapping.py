@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 from collections.abc import Hashable
+from operator import attrgetter
 
 from ontoprob.compiler.errors import InputError, Origin
 from ontoprob.compiler.frontends.owl.collector import Collector
@@ -24,7 +25,7 @@ from ontoprob.compiler.frontends.owl.translate import MalformedError
 from ontoprob.compiler.model.owl import OWL, Entity
 
 _DEPRECATED_TYPES = (OWL + "DeprecatedClass", OWL + "DeprecatedProperty")
-_REIFYING = frozenset((*ANNOTATED, AXIOM))
+_REIFIED = frozenset(REIFIED)
 _DEFINING = (ON_PROPERTY, OWL + "onDatatype")
 
 
@@ -41,7 +42,8 @@ class RdfDocument:
         self._axioms = Axioms(self._declarations, self._expressions)
         self._annotations: dict[str, list[Node]] = {}
         """Of each node that stands for an axiom."""
-        self._reified: set[Triple] = set()
+        self._plain: dict[Triple, int] = {}
+        """The triples that are neither annotations of axioms nor, so far, reified."""
         self._unasserted: dict[Hashable, int] = {}
         """The uncertain axioms whose own triple is missing, with their lines."""
         self._copied: set[Hashable] = set()
@@ -51,41 +53,43 @@ class RdfDocument:
 
     def finish(self) -> None:
         reifiers = self._find_reifiers()
-        plain = self._gather_annotations()
+        axiom_nodes = self._gather_annotations()
+        # What may be uncertain comes first, so that a plain copy of it is known for one.
         for reifier in reifiers:
             self._add_reified(reifier)
-        for triple, line in plain:
-            if triple not in self._reified:
-                self._add_plain(triple, line)
+        for triple in axiom_nodes:
+            if triple in self._plain:
+                self._add_axiom_node(triple, self._plain.pop(triple))
+        for triple, line in self._plain.items():
+            self._add_plain(triple, line)
         self._report_leftovers()
-        self._collector.axioms.sort(key=lambda axiom: axiom.origin.line)
+        self._collector.axioms.sort(key=attrgetter("origin.line"))
 
     def _find_reifiers(self) -> list[str]:
         graph = self._graph
         reifiers = []
         for name, parts in graph.parts.items():
-            if not _REIFYING.isdisjoint(parts) or all(map(parts.__contains__, REIFIED)):
+            if AXIOM in parts or not parts.keys().isdisjoint(ANNOTATED) or parts.keys() >= _REIFIED:
                 reifiers.append(name)
                 self._annotations[name] = []
             elif not name.startswith("_:"):
                 for predicate in _DEFINING:
                     if predicate in parts:
                         graph.statements[name, predicate, parts[predicate]] = graph.lines[name]
-        for subject, predicate, value in graph.statements:
-            if predicate == TYPE and value in AXIOM_TYPES:
-                self._annotations[subject] = []
         return reifiers
 
-    def _gather_annotations(self) -> list[tuple[Triple, int]]:
-        """File the annotations of axioms under their nodes, and return all the other triples."""
-        plain = []
-        for triple, line in self._graph.statements.items():
-            subject, predicate, value = triple
-            if subject in self._annotations and predicate != TYPE:
-                self._annotations[subject].append(Node("Annotation", [predicate, value]))
+    def _gather_annotations(self) -> list[Triple]:
+        """File the annotations of axioms under their nodes. Returns the triples that make a node an axiom."""
+        statements = self._graph.statements
+        axiom_nodes = [triple for triple in statements if triple[1] == TYPE and triple[2] in AXIOM_TYPES]
+        self._annotations.update((triple[0], []) for triple in axiom_nodes)
+        for triple, line in statements.items():
+            annotations = self._annotations.get(triple[0])
+            if annotations is None or triple[1] == TYPE:
+                self._plain[triple] = line
             else:
-                plain.append((triple, line))
-        return plain
+                annotations.append(Node("Annotation", [triple[1], triple[2]]))
+        return axiom_nodes
 
     def _add_reified(self, reifier: str) -> None:
         graph, collector = self._graph, self._collector
@@ -106,24 +110,28 @@ class RdfDocument:
                 )
             return
         triple = subject, predicate, value
-        asserted = triple in graph.statements
+        was_plain = self._plain.pop(triple, None) is not None
+        asserted = was_plain or triple in graph.statements
         # RDF's own reification only talks about a triple, without stating it.
         if not (asserted or is_owl or self._is_uncertain(annotations)):
             return
         self._expressions.used.add(reifier)
-        if subject in self._annotations and predicate != TYPE:
+        own = self._annotations.get(subject)
+        if own is not None and predicate != TYPE:
             collector.note_unattached(annotations, line)
-            return
-        axiom = self._axiom(triple, line)
-        if axiom is None:
+        elif axiom := self._axiom(triple, line):
+            self._add(axiom, annotations + own if own else annotations, triple, line)
+            if not asserted and self._is_uncertain(annotations):
+                self._unasserted.setdefault(structure(axiom), line)
+        else:
             collector.note_unattached(annotations, line)
-            if not asserted:
-                self._annotate(triple, line)
-            return
-        self._reified.add(triple)
-        self._add(axiom, annotations + self._annotations.get(subject, []), triple, line)
-        if not asserted and self._is_uncertain(annotations):
-            self._unasserted.setdefault(structure(axiom), line)
+            self._annotate(triple, line)
+
+    def _add_axiom_node(self, triple: Triple, line: int) -> None:
+        if axiom := self._axiom(triple, line):
+            self._add(axiom, self._annotations[triple[0]], triple, line)
+        else:
+            self._collector.note_unattached(self._annotations[triple[0]], line)
 
     def _add_plain(self, triple: Triple, line: int) -> None:
         subject, predicate, value = triple
@@ -131,18 +139,11 @@ class RdfDocument:
             # A triple is complete only after the expression in it, but it starts there.
             line = min(line, self._graph.lines.get(value, line))
         axiom = self._axiom(triple, line)
-        annotations = self._annotations.get(subject, [])
         if axiom is None:
             self._annotate(triple, line)
-            if value in AXIOM_TYPES:
-                self._collector.note_unattached(annotations, line)
-        elif (
-            annotations
-            or not self._collector.uncertain
-            or (key := structure(axiom)) not in self._collector.uncertain
-        ):
-            self._add(axiom, annotations if value in AXIOM_TYPES else [], triple, line)
-        elif key in self._unasserted or (value, predicate, subject) in self._reified:
+        elif not self._collector.uncertain or (key := structure(axiom)) not in self._collector.uncertain:
+            self._add(axiom, [], triple, line)
+        elif key in self._unasserted or (value, predicate, subject) in self._graph.statements:
             # The reification has a copy of the expression, or a symmetric triple is stated both ways.
             self._copied.add(key)
         else:
@@ -210,7 +211,8 @@ class RdfDocument:
             if key not in self._copied:
                 self._collector.warn(
                     "an axiom with a probability is reified, but its own triple is missing; "
-                    "it is read all the same, so check that it names the axiom that you mean",
+                    "it is read as an axiom of its own, "
+                    "and any other triple, here or in another file, stays certain",
                     line,
                 )
         for name, parts in self._graph.parts.items():

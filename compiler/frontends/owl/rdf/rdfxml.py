@@ -5,13 +5,15 @@ from __future__ import annotations
 import re
 
 from ontoprob.compiler.frontends.owl.terms import standard_iri, too_deep
-from ontoprob.compiler.frontends.owl.xml import XmlParser, without_declaration
+from ontoprob.compiler.frontends.owl.xml import XmlParser
 from ontoprob.compiler.limits import MAX_NESTING
 from ontoprob.compiler.model.owl import RDF
 from ontoprob.compiler.model.source import SourceText
 
 # As Protégé writes it. Any other DOCTYPE is left to expat.
-_PLAIN_DOCTYPE = re.compile(r'<!DOCTYPE\s+[\w:]+\s*\[(?:\s*<!ENTITY\s+[\w.-]+\s+"[^"<>&%]*"\s*>)*+\s*\]\s*>')
+_PLAIN_DOCTYPE = re.compile(
+    r'<!DOCTYPE\s+[\w:]+\s*\[(?:\s*<!ENTITY\s+[\w.-]+\s+"[^"<>&%]{0,200}"\s*>)*+\s*\]\s*>'
+)
 _SYNTAX_ATTRIBUTES = frozenset({"about", "ID", "nodeID", "resource", "datatype", "parseType"})
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
 # A level of a class expression takes two elements, or more where a list is written out cell by cell.
@@ -19,34 +21,47 @@ _MAX_DEPTH = 100 * MAX_NESTING
 _CHUNK = 1 << 16
 
 
-def plain_rdfxml(source: SourceText) -> tuple[str | None, dict[str, str]]:
-    """Check the XML. Gives its text, unless it is sure to need `tidy_rdfxml`, and its prefixes."""
+class _RootFoundError(Exception):
+    """Stops expat at the first element."""
+
+
+def read_root(source: SourceText) -> tuple[str, dict[str, str]]:
+    """The name of the first element, and the prefixes that it declares."""
+
+    def stop(name: str, attributes: dict[str, str]) -> None:
+        raise _RootFoundError(name, attributes)
+
     parser = XmlParser(source)
-    prefixes: dict[str, str] = {}
+    parser.expat.StartElementHandler = stop
+    try:
+        parser.parse()
+    except _RootFoundError as found:
+        name, attributes = found.args
+        return name, {key[6:]: iri for key, iri in attributes.items() if key.partition(":")[0] == "xmlns"}
+    raise AssertionError("expat refuses a document without an element")
 
-    def read_root(_name: str, attributes: dict[str, str]) -> None:
-        parser.expat.StartElementHandler = None
-        for name, value in attributes.items():
-            if name.partition(":")[0] == "xmlns":
-                prefixes[name.partition(":")[2]] = value
 
-    parser.expat.StartElementHandler = read_root
-    parser.parse()
-    text = source.text
+def is_plain(text: str, root: str, prefixes: dict[str, str]) -> bool:
+    """Whether the strict parser will either read this rightly or refuse it."""
     doctype = text.find("<!DOCTYPE")
-    plain_doctype = doctype < 0 or (_PLAIN_DOCTYPE.match(text, doctype) and text.count("<!DOCTYPE") == 1)
-    plain = plain_doctype and RDF.replace("http:", "https:") not in text and not _seems_too_deep(text)
-    return without_declaration(text) if plain else None, prefixes
+    return (
+        (
+            doctype < 0
+            or (_PLAIN_DOCTYPE.match(text, doctype) is not None and text.rfind("<!DOCTYPE") == doctype)
+        )
+        and RDF in prefixes.values()
+        # It does not notice a file that is cut short.
+        and re.search(rf"</{re.escape(root)}>(?:\s|<!--(?:[^-]|-(?!-))*+-->)*+\Z", text[-1000:]) is not None
+        and not _seems_too_deep(text)
+    )
 
 
 def _seems_too_deep(text: str) -> bool:
     """The strict parser takes time quadratic in the depth. Counting brackets is cheap, and nearly exact."""
     depth = 0
     for start in range(0, len(text), _CHUNK):
-        opening, closing, empty, other = (
-            text.count(mark, start, start + _CHUNK + len(mark) - 1) for mark in ("<", "</", "/>", "<!")
-        )
-        depth += opening - 2 * closing - empty - other
+        chunk = text[start : start + _CHUNK]
+        depth += chunk.count("<") - 2 * chunk.count("</") - chunk.count("/>") - chunk.count("<!")
         if depth > _MAX_DEPTH:
             return True
     return False

@@ -12,8 +12,9 @@ from pyoxigraph import BlankNode, NamedNode, RdfFormat
 
 from ontoprob.compiler.errors import InputError, Origin
 from ontoprob.compiler.frontends.owl.rdf.graph import REIFIED, Graph, LocatedTriple, Value
-from ontoprob.compiler.frontends.owl.rdf.rdfxml import plain_rdfxml, tidy_rdfxml
+from ontoprob.compiler.frontends.owl.rdf.rdfxml import is_plain, read_root, tidy_rdfxml
 from ontoprob.compiler.frontends.owl.terms import Literal, file_iri, literal, standard_iri, too_deep
+from ontoprob.compiler.frontends.owl.xml import without_declaration
 from ontoprob.compiler.limits import MAX_NESTING
 from ontoprob.compiler.model.owl import RDF
 from ontoprob.compiler.model.source import SourceText
@@ -36,11 +37,12 @@ _MAX_JSON_DEPTH = 4 * MAX_NESTING + 10
 
 
 def parse_rdfxml(source: SourceText) -> Parsed:
-    text, prefixes = plain_rdfxml(source)
-    if text is not None:
+    root, prefixes = read_root(source)
+    if is_plain(source.text, root, prefixes):
         try:
-            return _parse(source, text, RdfFormat.RDF_XML)[0], prefixes
+            return _parse(source, without_declaration(source.text), RdfFormat.RDF_XML)[0], prefixes
         except InputError:
+            # Mending either helps, or gives a better message.
             pass
     return _parse(source, tidy_rdfxml(source), RdfFormat.RDF_XML)[0], prefixes
 
@@ -157,13 +159,13 @@ def _triples(parser: pyoxigraph.QuadParser, feeder: _LineFeeder) -> Iterator[Loc
         term = quad.subject
         if term != last:
             last = term
-            subject = names[term.value] if type(term) is NamedNode else str(term)
+            subject = names[term.value] if type(term) is NamedNode else "_:" + term.value
         predicate = names[quad.predicate.value]
         term = quad.object
         if type(term) is NamedNode:
             yield subject, predicate, names[term.value], feeder.line
         elif type(term) is BlankNode:
-            yield subject, predicate, str(term), feeder.line
+            yield subject, predicate, "_:" + term.value, feeder.line
         elif type(term) is pyoxigraph.Triple and predicate == RDF + "reifies":
             for part, value in zip(REIFIED, (term.subject, term.predicate, term.object), strict=True):
                 yield subject, part, convert(value), feeder.line
