@@ -113,8 +113,8 @@ def held_outcomes(formula: Formula) -> set[int]:
     """The outcomes that a block keeps. A lone coin is drawn when it is needed, and then let go."""
     held: set[int] = set()
     for atom, variable in formula.variables.items():
-        if atom == variable.outcomes[0] and ((parents := variable.parents) or variable.outcomes[1:]):
-            held.update(variable.outcomes, parents)
+        if atom == variable.outcomes[0] and (variable.parents or variable.outcomes[1:]):
+            held.update(variable.outcomes, variable.parents)
     return held
 
 

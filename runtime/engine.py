@@ -109,7 +109,7 @@ class Engine:
     def _workers(self) -> Workers:
         from ontoprob.runtime.workers import Workers
 
-        return Workers(["ontoprob.runtime.diagrams", "ontoprob.runtime.sweep"])
+        return Workers(["ontoprob.runtime.diagrams", "ontoprob.runtime.arrays"])
 
     def _exact(self, formula: Formula, asked: Sequence[_Asked]) -> dict[int, Estimate | str]:
         """An estimate for each query, or why there is none.

@@ -17,6 +17,7 @@ from ontoprob.runtime.layers import Diagram, weigh_independent
 from ontoprob.runtime.models import Schedule, Steps
 from ontoprob.runtime.orders import logic_orders
 from ontoprob.runtime.plans import Plan, blend, logic_plan, network_plan
+from ontoprob.runtime.sweep import weigh_network
 
 if TYPE_CHECKING:
     from ontoprob.runtime.diagrams import Compilation, Roots, Workspace
@@ -126,9 +127,7 @@ class _Solver:
             return weigh_independent(diagram, self._formula)
         if not any(diagram.roots):
             return [Decimal(0)] * len(diagram.roots)
-        from ontoprob.runtime.sweep import weigh_network
-
-        return weigh_network(diagram, self._factors, plan.steps, self._budget)
+        return weigh_network(diagram, self._factors, plan, self._budget)
 
     def _race(self, space: Workspace) -> tuple[_Runner, Roots]:
         """Always advance the most promising order. Work, not time, decides: the winner is reproducible."""

@@ -87,8 +87,11 @@ class Factors:
         for literal in condition:
             outcomes = self._formula.variables[abs(literal)].outcomes
             named = abs(literal) - outcomes[0]
-            values = allowed.get(outcomes[0], range(len(outcomes) + 1))
-            allowed[outcomes[0]] = [value for value in values if (value == named) == (literal > 0)]
+            values = allowed.setdefault(outcomes[0], list(range(len(outcomes) + 1)))
+            if literal > 0:
+                values[:] = [named] if named in values else []
+            elif named in values:
+                values.remove(named)
         return allowed
 
     def _add_table(self, child: int, parents: list[int], rows: list[_Row], idle: _Masses) -> None:

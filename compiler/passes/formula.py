@@ -29,12 +29,9 @@ class Variable(NamedTuple):
     outcomes: tuple[int, ...]
     rows: tuple[tuple[Body, tuple[Decimal, ...]], ...]
     """Conditions, each with a mass per value."""
+    parents: tuple[int, ...] = ()
+    """The outcomes that the conditions name."""
     name: Atom | None = None
-
-    @property
-    def parents(self) -> list[int]:
-        """The outcomes that its conditions name."""
-        return [abs(literal) for condition, _ in self.rows for literal in condition]
 
     @property
     def idle(self) -> tuple[Decimal, ...]:
@@ -57,7 +54,7 @@ class Formula:
         """The atoms in the bodies of an atom's rules."""
         return [abs(literal) for body in self.rules.get(atom, ()) for literal in body]
 
-    def sources(self, atom: int) -> list[int]:
+    def sources(self, atom: int) -> Sequence[int]:
         """Premises, or for an outcome its parents."""
         return self.variables[atom].parents if atom in self.variables else self.premises(atom)
 
@@ -120,9 +117,15 @@ def numbered(program: Program) -> tuple[Formula, dict[Atom, int]]:
         for row in choice.rows:
             condition = literals(row.body, row.negated)
             # An atom that no choice draws is false.
-            if not condition or max(condition) <= last:
-                rows.append((tuple(x for x in condition if x >= -last), _masses(row.probabilities)))
-        variables.update(dict.fromkeys(outcomes, Variable(outcomes, tuple(rows), choice.outcomes[0])))
+            if len(numbers) > last:
+                if max(condition, default=0) > last:
+                    continue
+                condition = tuple(literal for literal in condition if literal >= -last)
+            rows.append((condition, _masses(row.probabilities)))
+        parents = tuple({abs(literal): None for condition, _ in rows for literal in condition})
+        variables.update(
+            dict.fromkeys(outcomes, Variable(outcomes, tuple(rows), parents, choice.outcomes[0]))
+        )
     rules: dict[int, list[Body]] = {}
     for rule in program.rules:
         rules.setdefault(number(rule.head), []).append(literals(rule.body, rule.negated))

@@ -10,7 +10,7 @@ import pytest
 
 from ontoprob.compiler.errors import InputError
 from ontoprob.compiler.ir import Alert, Atom, Choice, Program, Query, Row, Rule, coin
-from ontoprob.runtime import exact
+from ontoprob.runtime import exact, sweep
 from ontoprob.runtime.engine import Engine, Settings
 from support.programs import atom, random_choices, random_graph, random_program, tangle
 from support.worlds import probabilities
@@ -42,8 +42,10 @@ def assert_agrees(engine, program):
         assert (estimate.positive, estimate.certain) == (probability > 0, probability == 1)
 
 
-def test_random_programs(engine):
-    for seed in range(300):
+@pytest.mark.parametrize("tiny", [0, math.inf], ids=["arrays", "lists"])
+def test_random_programs(engine, monkeypatch, tiny):
+    monkeypatch.setattr(sweep, "_TINY", tiny)
+    for seed in range(200):
         assert_agrees(engine, random_program(seed, queries=1 + seed % 4))
 
 
