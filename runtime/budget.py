@@ -3,6 +3,7 @@
 from __future__ import annotations
 
 import math
+import sys
 import time
 from dataclasses import dataclass
 
@@ -40,7 +41,18 @@ class Budget:
             raise Unaffordable
 
 
-SMALL_BITS = 400
+def _stack_bytes() -> int:
+    """What a thread can count on. Where the stack has no limit, glibc gives new threads 2 MB."""
+    if sys.platform == "win32":
+        return 1 << 20
+    import resource
+
+    limit, _ = resource.getrlimit(resource.RLIMIT_STACK)
+    return 2 << 20 if limit == resource.RLIM_INFINITY else min(limit, 8 << 20)
+
+
+SMALL_BITS = max(1, _stack_bytes() // (64 << 10))
+"""The SDD library takes 48 KB of the stack per variable. This leaves a quarter to the caller."""
 
 
 def small_budget(deadline: float = math.inf) -> Budget:

@@ -9,8 +9,8 @@ import sys
 import threading
 from typing import BinaryIO
 
-_STACK_BYTES = 1 << 28
-"""The SDD library recurses once per variable. Only the part that is used takes memory."""
+_STACK_BYTES = 1 << 32
+"""The SDD library takes 48 KB of it per variable. Only the pages that are touched take memory."""
 
 _GRACE = 2.0
 """Seconds past its limit at which a worker ends itself, should its parent fail to."""
@@ -24,10 +24,27 @@ def main(lifeline: int) -> None:
         _die_with_parent(lifeline)
     replies = os.fdopen(os.dup(1), "wb")
     os.dup2(os.open(os.devnull, os.O_WRONLY), 1)
-    threading.stack_size(_STACK_BYTES - (1 << 16))
-    server = threading.Thread(target=_serve, args=(sys.stdin.buffer, replies))
-    server.start()
-    server.join()
+    stack = _largest_stack()
+    while stack:
+        server = threading.Thread(target=_serve, args=(sys.stdin.buffer, replies))
+        try:
+            threading.stack_size(stack)
+            server.start()
+        except (ValueError, OverflowError, RuntimeError):
+            stack //= 2
+        else:
+            server.join()
+            return
+
+
+def _largest_stack() -> int:
+    """Under a cap on the address space, most of it is left for the nodes."""
+    if sys.platform == "win32":
+        return _STACK_BYTES
+    import resource
+
+    cap, _ = resource.getrlimit(resource.RLIMIT_AS)
+    return _STACK_BYTES if cap == resource.RLIM_INFINITY else min(_STACK_BYTES, cap >> 23 << 20)
 
 
 def _die_with_parent(lifeline: int) -> None:

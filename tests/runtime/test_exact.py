@@ -2,6 +2,7 @@
 
 import math
 import random
+from concurrent.futures import ThreadPoolExecutor
 from dataclasses import replace
 from fractions import Fraction
 from itertools import pairwise
@@ -11,6 +12,7 @@ import pytest
 from ontoprob.compiler.errors import InputError
 from ontoprob.compiler.ir import Alert, Atom, Choice, Program, Query, Row, Rule, coin
 from ontoprob.runtime import exact, sweep
+from ontoprob.runtime.budget import SMALL_BITS
 from ontoprob.runtime.engine import Engine, Settings
 from support.programs import atom, random_choices, random_graph, random_program, tangle
 from support.worlds import probabilities
@@ -130,6 +132,16 @@ def test_a_long_chain_in_the_network(engine):
     choices = [coin(links[0], 0.5), *(Choice((b,), (Row((0.999,), (a,)),)) for a, b in pairwise(links))]
     estimate = ask(engine, choices, chain(1200, links.__getitem__))
     assert estimate.probability == pytest.approx(0.5 * 0.999**1199)
+
+
+@pytest.mark.parametrize("width", [SMALL_BITS, 300])
+def test_a_deep_diagram_fits_the_stack_of_a_thread(engine, width):
+    coins = [atom("link", at) for at in range(width)]
+    rules = [Rule(GIVEN, (one,)) for one in coins]
+    rules += [Rule(GOAL, (GIVEN,), (Atom("all"),)), Rule(Atom("all"), tuple(coins))]
+    with ThreadPoolExecutor(1) as thread:
+        estimate = thread.submit(ask, engine, [coin(one, 0.01) for one in coins], rules).result()
+    assert estimate.probability == pytest.approx(1 - 0.99**width - 0.01**width)
 
 
 def test_a_long_ring_of_equivalences(engine):
