@@ -1,6 +1,6 @@
-"""Dense cycles of ground rules -> the same rules, applied in numbered rounds.
+"""Cycles of ground rules -> the same rules, applied in numbered rounds.
 
-ProbLog breaks a cycle by following every path through it, which takes for ever once the paths are many.
+ProbLog follows every path that leads to a cycle or through it, which takes for ever once they are many.
 Rules in rounds have no cycle. Some atoms of the cycle are read from the round before, and all others from
 the same round. Each round either finds a new one of the former or is the last that changes anything, so
 one round more than their number reaches the least model. `run` folds the rounds back into cycles.
@@ -8,12 +8,13 @@ one round more than their number reaches the least model. `run` folds the rounds
 
 from __future__ import annotations
 
+from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
 from ontoprob.compiler.ir import Atom, Program, Rule, Section, Var
 from ontoprob.compiler.model.prolog import IN_ROUND, ROUND_BEFORE
-from ontoprob.compiler.passes.graphs import components
+from ontoprob.compiler.passes.graphs import components, reachable
 
 _Graph: TypeAlias = Mapping[Atom, Sequence[Atom]]
 
@@ -23,19 +24,13 @@ _MANY_PATHS = 200_000
 
 
 def rule_sections(program: Program) -> list[Section]:
-    uses: dict[Atom, dict[Atom, None]] = {}
-    for rule in program.rules:
-        uses.setdefault(rule.head, {}).update(dict.fromkeys(rule.body))
-    cycles = [
-        (graph, carried)
-        for graph in _cycles({head: list(used) for head, used in uses.items()})
-        if (carried := _carried_if_dense(graph))
-    ]
-    number = {atom: index for index, (graph, _) in enumerate(cycles, 1) for atom in graph}
-    plain = [rule for rule in program.rules if rule.head not in number]
+    asked = [atom for query in program.queries for atom in (query.target, query.evidence) if atom]
+    cycles = _costly_cycles(program.rules, asked)
     if not cycles:
         return [Section("The rules.", program.rules)]
-    needed = {atom for query in program.queries for atom in (query.target, query.evidence, query.rival)}
+    number = {atom: index for index, (graph, _) in enumerate(cycles, 1) for atom in graph}
+    plain = [rule for rule in program.rules if rule.head not in number]
+    needed = {*asked, *(query.rival for query in program.queries)}
     needed.update(alert.atom for query in program.queries for alert in query.alerts)
     inner: list[list[Rule]] = [[] for _ in cycles]
     for rule in program.rules:
@@ -48,7 +43,7 @@ def rule_sections(program: Program) -> list[Section]:
         last = len(carried) + 1
         exits = [Rule(atom, (Atom(IN_ROUND, (index, last, atom)),)) for atom in graph if atom in needed]
         comment = (
-            f"Cycle {index} has too many paths for ProbLog, so it goes in rounds. {last} are enough.\n"
+            f"ProbLog is slow on cycles, so cycle {index} goes in rounds. {last} are enough.\n"
             f"{IN_ROUND}({index}, K, Atom) says that Atom is derived in round K."
         )
         sections.append(Section(comment, (*exits, *inner[index - 1])))
@@ -64,23 +59,35 @@ def _cycles(graph: _Graph) -> Iterator[_Graph]:
             yield {atom: [used for used in graph[atom] if used in members] for atom in component}
 
 
-def _carried_if_dense(cycle: _Graph) -> set[Atom]:
-    """The atoms to read from the round before, or none if following the paths is the cheaper way."""
-    arcs = sum(map(len, cycle.values()))
-    if not _has_more_paths(cycle, _FEW_PATHS + 4 * arcs):
-        return set()
-    carried = _feedback_atoms(cycle)
-    return carried if _has_more_paths(cycle, min(arcs * len(carried), _MANY_PATHS)) else set()
+def _costly_cycles(rules: Sequence[Rule], asked: Sequence[Atom]) -> list[tuple[_Graph, set[Atom]]]:
+    """Each cycle with the atoms to read from the round before, or none if following the paths is cheaper."""
+    # An arc stands once for each rule that has it, as ProbLog follows each.
+    uses: dict[Atom, list[Atom]] = defaultdict(list)
+    users: dict[Atom, list[Atom]] = defaultdict(list)
+    for rule in rules:
+        for atom in rule.body + rule.negated:
+            uses[rule.head].append(atom)
+            users[atom].append(rule.head)
+    cycles = list(_cycles(dict(uses)))
+    above = set(reachable((atom for cycle in cycles for atom in cycle), users.__getitem__))
+    graph = {atom: [used for used in uses[atom] if used in above] for atom in above}
+    roots = [atom for atom in asked if atom in above]
+    if not _has_more_paths(graph, roots, _FEW_PATHS):
+        return []
+    found = [(cycle, _feedback_atoms(cycle)) for cycle in cycles]
+    size = sum(sum(map(len, cycle.values())) * len(carried) for cycle, carried in found)
+    return found if _has_more_paths(graph, roots, min(size, _MANY_PATHS)) else []
 
 
-def _has_more_paths(graph: _Graph, limit: int) -> bool:
-    path = {next(iter(graph)): None}
-    pending = [iter(graph[atom]) for atom in path]
+def _has_more_paths(graph: _Graph, roots: Sequence[Atom], limit: int) -> bool:
+    path: dict[Atom, None] = {}
+    pending = [iter(roots)]
     while pending and limit >= 0:
         atom = next((atom for atom in pending[-1] if atom not in path), None)
         if atom is None:
             pending.pop()
-            path.popitem()
+            if path:
+                path.popitem()
         else:
             limit -= 1
             path[atom] = None
