@@ -1,5 +1,8 @@
 """Explanations, `check`, pictures and listings."""
 
+import json
+import subprocess
+import sys
 from pathlib import Path
 
 import pytest
@@ -51,6 +54,15 @@ def test_contributions():
     ]
     assert rows == [pytest.approx((0.75, 0.8, 0.1)), pytest.approx((0.25, 0.4, 0.6))]
     assert table(account, "rival state") == [{"probability": 0.125, "rules": "P(a Type not A) = 0.5"}]
+
+
+def test_believing_a_source_leaves_the_alternatives_of_others():
+    files = {
+        "one.bko": "P(a Type B | a Type A) = 1",
+        "two.bko": "P(a Type B | a Type C) = 1\nP(a Type C) = 0.1",
+    }
+    account = build(files).explain(QueryText("P(a Type B | a Type A)"), 1)
+    assert {each.name: each.if_true for each in account.influences} == pytest.approx({"one": 1, "two": 0.55})
 
 
 @pytest.mark.parametrize("fusion", SCHEMES)
@@ -129,10 +141,26 @@ def test_a_listing_can_be_extended():
     queries = ["tweety Type Flier", "tweety Type Swimmer, tweety Type not Sparrow"]
     answers = stock_answers(
         write_listing(logic.listing([QueryText(query) for query in queries]))
-        + """rule(certain, birds, type(jack, 'Sparrow'), always).
-        rule(mine(X), birds, type(X, 'Grounded'), not_type(X, 'Flier')).
+        + """rule(certain, 'birds', type(jack, 'Sparrow'), always).
+        rule(mine(X), 'birds', type(X, 'Grounded'), not_type(X, 'Flier')).
         0.5::fires(mine(X)).
-        query(holds(type(jack, 'Grounded'))).""".replace("birds,", "'birds',")
+        query(holds(type(jack, 'Grounded')))."""
     )
     assert [answers["answer(1)"], answers["answer(2)"]] == pytest.approx([ask(logic, q) for q in queries])
     assert answers["holds(type(jack,'Grounded'))"] == pytest.approx(0.025)
+
+
+def test_the_script_fuses_the_files_that_it_is_given(tmp_path):
+    paths = [str(EXAMPLES / name) for name in SCIATIC]
+    command = [
+        sys.executable,
+        str(EXAMPLES / "fuse_diseases.py"),
+        *paths,
+        "--json",
+        str(tmp_path / "out.json"),
+    ]
+    printed = subprocess.run(command, capture_output=True, text=True, check=True).stdout
+    assert "runs both ways" in printed
+    assert json.loads((tmp_path / "out.json").read_text())["results"][0]["probability"] == pytest.approx(
+        3**-6
+    )

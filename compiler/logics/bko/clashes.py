@@ -5,9 +5,11 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Sequence
 
+from ontoprob.compiler.errors import InputError
 from ontoprob.compiler.evaluator import Evaluator
 from ontoprob.compiler.ir import Atom, Rule
-from ontoprob.compiler.logics.bko.encode import Encoding, no_cut
+from ontoprob.compiler.logics.bko.encode import EXCLUSIVE_SOURCES, Encoding
+from ontoprob.compiler.logics.bko.fused import Fused
 from ontoprob.compiler.logics.bko.instantiate import Instance
 from ontoprob.compiler.logics.bko.validity import cite, is_axiom
 from ontoprob.compiler.model.bko import Assertion
@@ -34,12 +36,23 @@ def rule_out_clashes(encoding: Encoding, asked: Sequence[Assertion], evaluator: 
             for each in pair
         )
         if not axioms or _meet(clash[0].head, clash[1].head, encoding, asked):
-            raise no_cut(clash, fused)
+            raise _refusal(clash, fused)
         warnings.append(
             f"rules for rival states both apply: {cite(clash, fused.readable)}; "
             "no inference for this query holds both, and each counts"
         )
     return warnings
+
+
+def _refusal(clash: tuple[Instance, Instance], fused: Fused) -> InputError:
+    advice = "drop a rule that leads to one of them, or the disjointness; check shows where sources disagree"
+    if clash[0].rule.source != clash[1].rule.source:
+        advice = EXCLUSIVE_SOURCES
+    return InputError(
+        "rules for rival states can both apply, and no cut of one draw keeps them from firing together: "
+        f"{cite(clash, fused.readable)}; {advice}",
+        clash[0].rule.origin,
+    )
 
 
 def _first_possible(

@@ -26,7 +26,7 @@ class Contribution(NamedTuple):
     alone: float | None
     """The answer from this source, unfused."""
     trusted: float | None
-    """The answer if this source is picked wherever it has a rule that the query can use."""
+    """The answer if it is always believed."""
     without: float | None
     """The answer if its rules never fire, while the source nodes stay as they are."""
     sampled: bool

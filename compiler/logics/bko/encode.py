@@ -20,6 +20,8 @@ from ontoprob.compiler.logics.bko.relations import Relations, members
 from ontoprob.compiler.logics.bko.validity import check_instances, cite, harmless, refusal
 from ontoprob.compiler.model.bko import Assertion
 
+EXCLUSIVE_SOURCES = "use --fusion per-variable, under which sources exclude each other"
+
 _MOST_CELLS = 32
 
 
@@ -71,7 +73,7 @@ class Encoding:
         trusted: str | None = None,
         muted: Sequence[str] = (),
     ) -> Program:
-        """`trusted` is picked wherever it has a rule, and the rules of `muted` sources never fire."""
+        """The rules of `trusted` need no source node, and those of `muted` sources never fire."""
         clauses = [clause for draw in self.draws for clause in self.atoms.clauses(draw)]
         nodes = self._independent_nodes if self._fused.fusion == "per-source" else self._exclusive_nodes
         conditions: dict[tuple[Assertion, str | None], tuple[Atom, ...]] = {}
@@ -104,7 +106,13 @@ class Encoding:
         """One node per variable, with an outcome only for the sources that have something to say here."""
         for variable, instances in self._by_variable.items():
             speakers = by_source(instances)
-            shares = {trusted: 1.0} if trusted in speakers else self.bkb.shares(variable)
+            shares = self.bkb.shares(variable)
+            if trusted in speakers:
+                conditions[variable, trusted] = ()
+                del speakers[trusted]
+                # It displaces the other sources, unless their rules are mere alternatives to its own.
+                if not speakers or not harmless([instance.rule for instance in instances]):
+                    continue
             if len(shares) == 1:
                 conditions[variable, next(iter(shares))] = ()
                 continue
@@ -136,7 +144,7 @@ class Encoding:
         try:
             self.draws += draws(Relations(uncertain, variables), _MOST_CELLS)
         except NoCut as failure:
-            raise no_cut(failure.rules, self._fused) from None
+            raise _no_cut(failure.rules, self._fused) from None
         if len(uncertain) < len(instances):
             relations = Relations(instances, variables)
             certain = relations.where(certain=True)
@@ -145,13 +153,10 @@ class Encoding:
                 self.unseparated += [(instances[n], instances[other]) for other in others]
 
 
-def no_cut(instances: Sequence[Instance], fused: Fused) -> InputError:
-    several = len(by_source(instances)) > 1
-    advice = (
-        "use --fusion per-variable, under which sources exclude each other"
-        if several
-        else ("lower their probabilities, or make their antecedents exclude each other")
-    )
+def _no_cut(instances: Sequence[Instance], fused: Fused) -> InputError:
+    advice = "lower their probabilities, or make their antecedents exclude each other"
+    if len(by_source(instances)) > 1:
+        advice = EXCLUSIVE_SOURCES
     more = f" (and {len(instances) - 6} more)" if instances[6:] else ""
     return InputError(
         "no cut of one draw was found that keeps these rules for rival states from firing together: "

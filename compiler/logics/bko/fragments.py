@@ -12,6 +12,8 @@ from ontoprob.compiler.model.ontology import Ontology
 from ontoprob.compiler.model.source import SourceText
 from ontoprob.compiler.reports import Finding
 
+_IMPORT = "Import"
+
 
 def gather(
     ontology: Ontology,
@@ -55,9 +57,6 @@ def unsupported(bko: Bko, fault: bool) -> Iterator[Finding]:
             count = "1 use" if len(origins) == 1 else f"{len(origins):,} uses"
             message = f"{construct} has no rule form where it stands: {count} left out"
             yield Finding("unsupported", message, tuple(distinct[:3]), fault)
-
-
-_IMPORT = "Import"
 
 
 def _from_ontology(ontology: Ontology) -> list[Fragment]:

@@ -21,8 +21,8 @@ class Fused:
         self.rules = [rule for fragment in bko.fragments for rule in fragment.rules]
         self.variables = Variables([group for fragment in bko.fragments for group in fragment.groups])
         self._antecedents = {item.predicate: None for rule in self.rules for item in rule.body}
-        self.implied = list(self.implied_rules(self._antecedents, self.vocabulary.entities["individual"]))
-        self.live = LiveRules([*self.rules, *self.implied])
+        implied = self.implied_rules(self._antecedents, self.vocabulary.entities["individual"])
+        self.live = LiveRules([*self.rules, *implied])
         self._short: dict[str, str] = {}
 
     def shares(self, among: Sequence[str]) -> dict[str, float]:
