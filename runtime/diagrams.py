@@ -12,9 +12,10 @@ from typing import Any, NamedTuple, TypeAlias
 
 from problog.sdd_formula import SDDManager
 
+from ontoprob.runtime.algebra import Algebra, Steps
 from ontoprob.runtime.budget import SMALL_BITS, Budget
 from ontoprob.runtime.layers import Diagram, Layer
-from ontoprob.runtime.models import Algebra, Model, Schedule, Steps
+from ontoprob.runtime.models import Model, Schedule
 
 Sdd: TypeAlias = Any
 
@@ -129,7 +130,7 @@ class Compilation:
     def steps(self, evidence: Sequence[int], targets: Sequence[int]) -> Steps[Roots]:
         model = Model(self._schedule, self._space.algebra(), self._outcome)
         for _ in model.steps():
-            self.progress = model.settled / len(self._schedule.parts)
+            self.progress = model.progress
             yield
         given = yield from model.all_of(evidence)
         return Roots(given, [self._space.conjoin(given, model.value(target)) for target in targets])

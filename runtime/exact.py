@@ -11,10 +11,11 @@ from typing import TYPE_CHECKING, NamedTuple
 
 from ontoprob.compiler.passes.formula import WIDE, Formula
 from ontoprob.compiler.passes.pipeline import narrow
+from ontoprob.runtime.algebra import Steps
 from ontoprob.runtime.budget import Budget, Overrun
 from ontoprob.runtime.factors import Factors
 from ontoprob.runtime.layers import Diagram, weigh_independent
-from ontoprob.runtime.models import Schedule, Steps
+from ontoprob.runtime.models import Schedule
 from ontoprob.runtime.orders import logic_orders
 from ontoprob.runtime.plans import Plan, blend, logic_plan, network_plan
 from ontoprob.runtime.sweep import weigh_network

@@ -10,8 +10,9 @@ from itertools import count
 from typing import NamedTuple, TypeAlias
 
 from ontoprob.compiler.passes.formula import Formula, Variable
+from ontoprob.runtime.algebra import Algebra
 from ontoprob.runtime.budget import Overrun
-from ontoprob.runtime.models import Algebra, Schedule, least_model
+from ontoprob.runtime.models import Schedule, least_model
 
 _ZERO, _ONE = Decimal(0), Decimal(1)
 

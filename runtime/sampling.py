@@ -10,8 +10,9 @@ from typing import NamedTuple
 import numpy as np
 
 from ontoprob.compiler.passes.formula import Formula, Variable
+from ontoprob.runtime.algebra import Algebra
 from ontoprob.runtime.draws import Bits, Block, held_outcomes
-from ontoprob.runtime.models import Algebra, Schedule, least_model
+from ontoprob.runtime.models import Schedule, least_model
 
 _BLOCK_WORDS = 4096
 """Small enough for the processor's cache, and large enough to hide Python's overhead."""
