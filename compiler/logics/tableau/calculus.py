@@ -4,6 +4,7 @@ from __future__ import annotations
 
 import math
 from collections.abc import Sequence
+from contextlib import suppress
 
 from ontoprob.compiler.ir import Atom
 from ontoprob.compiler.logics.calculus import Derivation, Goal, Premise
@@ -13,6 +14,7 @@ from ontoprob.compiler.logics.tableau.proofs import Fact, ground_rules
 from ontoprob.compiler.logics.tableau.saturation import Saturation
 from ontoprob.compiler.logics.tableau.search import Search
 from ontoprob.compiler.logics.tableau.theory import Theory
+from ontoprob.compiler.logics.tableau.unrolling import unroll
 
 _FIRST_STEPS = 50_000
 
@@ -30,6 +32,9 @@ class Tableau:
         except OutOfTime:
             return Derivation([], finished=False)
         proof, finished = _refute(theory, budget)
+        if proof and finished:
+            with suppress(OutOfTime):
+                proof = unroll(proof, budget)
         partly_used = () if proof and proof.sure else tuple(theory.partly_used)
         return Derivation(ground_rules(proof, head) if proof else [], finished, partly_used)
 
