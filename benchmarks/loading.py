@@ -26,7 +26,8 @@ _RDF_SYNTAXES = {"RDF/XML": "rdf", "Turtle": "ttl", "N-Triples": "nt", "JSON-LD"
 
 def load(path: Path) -> tuple[int, float]:
     if path.suffix[1:] in _RDF_SYNTAXES.values():
-        importlib.import_module("pyoxigraph")
+        for module in ("syntax", "mapping"):
+            importlib.import_module(f"ontoprob.compiler.frontends.owl.rdf.{module}")
     start = time.process_time()
     ontology = load_ontology([read_text(path)])
     return len(ontology.axioms), time.process_time() - start

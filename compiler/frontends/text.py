@@ -39,8 +39,9 @@ def read_text(path: str | os.PathLike[str]) -> SourceText:
         raise InputError("nothing is ever fetched; download the file and give its path", Origin(name))
     try:
         with open(name, "rb") as file:
-            _check_size(os.fstat(file.fileno()).st_size, name)
-            stored = _read_all(file, name)
+            size = os.fstat(file.fileno()).st_size
+            _check_size(size, name)
+            stored = file.read() if size else _read_all(file, name)
     except IsADirectoryError:
         raise InputError("this is a folder; give the files in it", Origin(name)) from None
     except OSError as error:

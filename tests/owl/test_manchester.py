@@ -18,6 +18,7 @@ def ontology(body):
             ["A SubClassOf inverse r some Thing", "A SubClassOf r min 1 Thing"],
         ),
         ("Class: GO:0001 SubClassOf: :order # a comment\nClass: 3D", ["GO_0001 SubClassOf order"]),
+        ('Class: Annotations: rdfs:comment "declared" A SubClassOf: B', ["A SubClassOf B"]),
         ("Class: r some B SubClassOf: C", ["r some B SubClassOf C"]),
         ("Class: C SuperClassOf: r some B", ["r some B SubClassOf C"]),
         ("Class: A SubClassOf: 'a bird' Class: B Annotations: rdfs:label \"a bird\"", ["A SubClassOf B"]),

@@ -103,7 +103,8 @@ class ManchesterDocument:
         elif rule == "import":
             self._collector.add(node("Import", self._read.iri(parts[0])), line_of(parts[0]))
 
-    def _declare(self, keyword: Parsed, subject: Parsed, *sections: Parsed) -> None:
+    def _declare(self, keyword: Parsed, declaration: Parsed, *sections: Parsed) -> None:
+        subject = children(declaration)[-1]
         if rule_of(subject):
             return
         frame = _keyword(keyword)
@@ -118,9 +119,11 @@ class ManchesterDocument:
                     labelled = self._read.labelled.setdefault(label.value, [])
                     labelled += [iri] if iri not in labelled else []
 
-    def _add_frame(self, keyword: Parsed, parsed_subject: Parsed, *sections: Parsed) -> None:
+    def _add_frame(self, keyword: Parsed, declaration: Parsed, *sections: Parsed) -> None:
         frame = _keyword(keyword)
-        subject = self._read.description(parsed_subject)
+        annotations, (described,) = self._annotated(children(declaration))
+        self._collector.note_unattached(annotations, line_of(declaration))
+        subject = self._read.description(described)
         for section in sections:
             rule, parts = rule_of(section), children(section)
             if rule == "about":

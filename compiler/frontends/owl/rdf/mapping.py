@@ -19,6 +19,7 @@ from ontoprob.compiler.frontends.owl.rdf.graph import (
     TYPE,
     Graph,
     Triple,
+    Value,
 )
 from ontoprob.compiler.frontends.owl.terms import Literal, Node, show, structure
 from ontoprob.compiler.frontends.owl.translate import MalformedError
@@ -83,19 +84,22 @@ class RdfDocument:
         statements = self._graph.statements
         axiom_nodes = [triple for triple in statements if triple[1] == TYPE and triple[2] in AXIOM_TYPES]
         self._annotations.update((triple[0], []) for triple in axiom_nodes)
+        made: dict[tuple[str, Value], Node] = {}
         for triple, line in statements.items():
             annotations = self._annotations.get(triple[0])
             if annotations is None or triple[1] == TYPE:
                 self._plain[triple] = line
             else:
-                annotations.append(Node("Annotation", [triple[1], triple[2]]))
+                pair = triple[1:]
+                annotations.append(made.get(pair) or made.setdefault(pair, Node("Annotation", [*pair])))
         return axiom_nodes
 
     def _add_reified(self, reifier: str) -> None:
         graph, collector = self._graph, self._collector
         parts, line, annotations = graph.parts[reifier], graph.lines[reifier], self._annotations[reifier]
         is_owl = REIFIED[0] not in parts
-        subject, predicate, value = map(parts.get, ANNOTATED if is_owl else REIFIED)
+        source, link, target = ANNOTATED if is_owl else REIFIED
+        subject, predicate, value = parts.get(source), parts.get(link), parts.get(target)
         if (
             not isinstance(subject, str)
             or not isinstance(predicate, str)
@@ -103,7 +107,7 @@ class RdfDocument:
             or reifier in graph.conflicts
         ):
             if self._is_uncertain(annotations):
-                wanted = ", ".join(map(show, ANNOTATED if is_owl else REIFIED))
+                wanted = ", ".join(map(show, (source, link, target)))
                 raise InputError(
                     f"cannot tell which axiom this probability belongs to; give one each of {wanted}",
                     Origin(collector.path, line),

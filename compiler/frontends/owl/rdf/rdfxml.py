@@ -18,7 +18,7 @@ _SYNTAX_ATTRIBUTES = frozenset({"about", "ID", "nodeID", "resource", "datatype",
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
 # A level of a class expression takes two elements, or more where a list is written out cell by cell.
 _MAX_DEPTH = 100 * MAX_NESTING
-_CHUNK = 1 << 16
+_SAMPLE = 1 << 14
 
 
 class _RootFoundError(Exception):
@@ -57,12 +57,11 @@ def is_plain(text: str, root: str, prefixes: dict[str, str]) -> bool:
 
 
 def _seems_too_deep(text: str) -> bool:
-    """The strict parser takes time quadratic in the depth. Counting brackets is cheap, and nearly exact."""
-    depth = 0
-    for start in range(0, len(text), _CHUNK):
-        chunk = text[start : start + _CHUNK]
-        depth += chunk.count("<") - 2 * chunk.count("</") - chunk.count("/>") - chunk.count("<!")
-        if depth > _MAX_DEPTH:
+    """The strict parser takes time quadratic in the depth. Samples show where many elements stay open."""
+    for start in range(0, len(text), 8 * _SAMPLE):
+        sample = text[start : start + _SAMPLE]
+        opened = sample.count("<") - 2 * sample.count("</") - sample.count("/>") - sample.count("<!")
+        if opened > MAX_NESTING // 2:
             return True
     return False
 

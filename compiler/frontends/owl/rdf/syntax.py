@@ -118,6 +118,10 @@ class _LineFeeder:
         return data
 
 
+class _Unlocated:
+    line = 0
+
+
 class _Names(dict[str, str]):
     """One string for each IRI."""
 
@@ -133,14 +137,13 @@ def _parse(source: SourceText, text: str, syntax: RdfFormat, *, located: bool = 
     feeder: Any = _LineFeeder(text)
     try:
         parser = pyoxigraph.parse(feeder, syntax, base_iri=file_iri(source.path), lenient=True)
-        triples = _triples(parser, feeder)
-        graph = Graph(triples if located else ((*triple[:3], 0) for triple in triples))
+        graph = Graph(_triples(parser, feeder if located else _Unlocated()))
     except (SyntaxError, ValueError) as error:
         raise _located(error, source, syntax, feeder.line) from None
     return graph, parser.prefixes
 
 
-def _triples(parser: pyoxigraph.QuadParser, feeder: _LineFeeder) -> Iterator[LocatedTriple]:
+def _triples(parser: pyoxigraph.QuadParser, feeder: _LineFeeder | _Unlocated) -> Iterator[LocatedTriple]:
     names = _Names()
     literals: dict[Any, Literal] = {}
 
@@ -157,9 +160,9 @@ def _triples(parser: pyoxigraph.QuadParser, feeder: _LineFeeder) -> Iterator[Loc
     last, subject = None, ""
     for quad in parser:
         term = quad.subject
-        if term != last:
-            last = term
-            subject = names[term.value] if type(term) is NamedNode else "_:" + term.value
+        if (spelled := term.value) != last:
+            last = spelled
+            subject = names[spelled] if type(term) is NamedNode else "_:" + spelled
         predicate = names[quad.predicate.value]
         term = quad.object
         if type(term) is NamedNode:
