@@ -1,7 +1,7 @@
 """An oracle for Horn ontologies that shares nothing with completion: it builds a model, element by element.
 
-No element stands for another, so inverse roles and ranges need no care. The tree is cut at DEPTH, far below
-anything that the small ontologies of the tests can see.
+No element stands for another, so inverse roles and ranges need no care. The tree is cut at a depth, so
+what it finds does follow, and a deeper tree may find more.
 """
 
 from collections import defaultdict
