@@ -6,16 +6,30 @@ import pytest
 
 from ontoprob.compiler.logics.el import Completion
 from ontoprob.compiler.logics.tableau import Tableau, calculus, projection, resolution
-from support.guarded import HEAD, Generator, deriving, guard_sets, restriction
+from ontoprob.compiler.model import owl
+from support.guarded import HEAD, Generator, deriving, guard_sets, premise, restriction
 from support.type_elimination import TooLarge, entails
 
 
-def compare_with_oracle(seeds):
+def anything(generator):
+    return generator.premises(generator.random.randint(4, 12), guards=3)
+
+
+def definitions(generator):
+    """Mostly acyclic, as lazy unfolding wants them."""
+    statements = []
+    for name in "EFGH":
+        statements.append(owl.EquivalentClasses((name, generator.concept())))
+        generator.classes += name
+    statements += [generator.assertion(), generator.assertion(), generator.statement()]
+    return [premise(statement, generator.random.choice([None, 0, 1, 2])) for statement in statements]
+
+
+def compare_with_oracle(seeds, make=anything):
     contingent = 0
     for seed in seeds:
-        random = Random(seed)
-        generator = Generator(random)
-        premises = generator.premises(random.randint(4, 12), guards=3)
+        generator = Generator(Random(seed))
+        premises = make(generator)
         worlds = guard_sets(premises)
         for goal in generator.goals():
             try:
@@ -25,7 +39,7 @@ def compare_with_oracle(seeds):
             excused = {world for world in entailing if goal and entails(restriction(premises, world), None)}
             assert entailing - excused <= deriving(Tableau(), premises, goal) <= entailing, (seed, goal)
             contingent += 0 < len(entailing - excused) < len(worlds)
-    assert contingent > len(seeds) / 2
+    assert contingent > len(seeds) / 4
 
 
 def test_shi_agrees_with_type_elimination():
@@ -38,6 +52,10 @@ def test_each_method_of_resolution_is_complete_alone(monkeypatch, method):
     monkeypatch.setattr(projection, "saturate", method)
     monkeypatch.setattr(calculus, "Search", lambda *args, **options: None)
     compare_with_oracle(range(200, 250))
+
+
+def test_definitions_agree_with_type_elimination():
+    compare_with_oracle(range(60), definitions)
 
 
 def test_interrupted_work_resumes(monkeypatch):

@@ -23,11 +23,14 @@ class Shape(NamedTuple):
 
 
 class Concepts:
-    def __init__(self, roles: Roles) -> None:
+    def __init__(self, roles: Roles, lazy: Iterable[str]) -> None:
+        """A `lazy` class may hold without being derived, so it cannot be a condition."""
         self._roles = roles
         self._numbers: dict[str | Shape, int] = {owl.THING: TOP, owl.NOTHING: BOTTOM}
         self._shapes = [Shape(), Shape()]
         self._monotone = {TOP, BOTTOM}
+        for name in lazy:
+            self._monotone.remove(self.number(name))
 
     def number(self, concept: owl.Concept) -> int:
         match concept:

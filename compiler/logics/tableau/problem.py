@@ -10,6 +10,7 @@ from ontoprob.compiler.ir import Atom
 from ontoprob.compiler.logics.calculus import Goal, Premise
 from ontoprob.compiler.logics.tableau.budget import Budget
 from ontoprob.compiler.logics.tableau.concepts import TOP, Concepts
+from ontoprob.compiler.logics.tableau.definitions import lazy_definitions
 from ontoprob.compiler.logics.tableau.proofs import Fact, Support
 from ontoprob.compiler.logics.tableau.roles import Roles
 from ontoprob.compiler.model import owl
@@ -23,6 +24,8 @@ class General(NamedTuple):
 
     disjuncts: tuple[int, ...]
     support: Support
+    unfolds: int
+    """The lazy class of whose definition this is a part, or 0."""
 
 
 class Member(NamedTuple):
@@ -43,20 +46,22 @@ class Problem:
 
     def __init__(self, premises: Sequence[Premise], goal: Goal, budget: Budget) -> None:
         self.roles = Roles()
-        self.concepts = Concepts(self.roles)
+        lazy = lazy_definitions([premise.statement for premise in premises])
+        self.concepts = Concepts(self.roles, lazy.values())
         self.general: list[General] = []
         self.members: list[Member] = []
         self.links: list[Link] = []
         bits: dict[Atom, int] = {}
-        for premise in premises:
+        for position, premise in enumerate(premises):
             budget.spend()
-            self._read(premise.statement, Fact.told(premise, bits))
+            unfolds = self.concepts.number(lazy[position]) if position in lazy else 0
+            self._read(premise.statement, Fact.told(premise, bits), unfolds)
         focus = self._deny(goal)
         if goal is not None:
             self._keep_connected(focus)
         self._drop_blocked(budget)
 
-    def _read(self, statement: owl.Statement, fact: Fact) -> None:
+    def _read(self, statement: owl.Statement, fact: Fact, unfolds: int) -> None:
         concepts = self.concepts
         parts = [concepts.number(concept) for concept in owl.concepts_in(statement)]
         inclusions: list[tuple[int, int]] = []
@@ -82,7 +87,7 @@ class Problem:
                 self.roles.add(statement, fact)
         for sub, sup in inclusions:
             clauses = concepts.clauses(concepts.disjunction([-sub, sup]))
-            self.general += [General(disjuncts, (fact,)) for disjuncts in clauses]
+            self.general += [General(disjuncts, (fact,), unfolds) for disjuncts in clauses]
 
     def _disjoint(self, parts: list[int]) -> list[tuple[int, int]]:
         """Halves are kept apart, then their halves, so that n classes do not take n² inclusions."""
@@ -139,7 +144,7 @@ class Problem:
         on_top: defaultdict[int, dict[int, None]] = defaultdict(dict)
         buried = Counter(name for member in self.members for name in concepts.names(member.concept))
         inside = []
-        for index, (disjuncts, _) in enumerate(self.general):
+        for index, (disjuncts, *_) in enumerate(self.general):
             inside.append(
                 [n for part in disjuncts if concepts.shape(part).parts for n in concepts.names(part)]
             )

@@ -52,8 +52,8 @@ class Theory:
         self._atoms: dict[tuple[int, bool], int] = {(TOP, True): TOP, (TOP, False): TOP}
         self._undefined: list[tuple[int, bool]] = []
 
-        for disjuncts, support in problem.general:
-            self._add_general(disjuncts, support)
+        for general in problem.general:
+            self._add_general(*general)
         self.assertions = [
             (member.individual, Clause(self._literals(disjuncts), member.support))
             for member in problem.members
@@ -81,9 +81,13 @@ class Theory:
                     found.setdefault(push.source, []).append(push._replace(support=push.support + below))
         return self._along[role]
 
-    def _add_general(self, disjuncts: tuple[int, ...], support: Support) -> None:
+    def _add_general(self, disjuncts: tuple[int, ...], support: Support, unfolds: int) -> None:
         parts, role = self._concepts.shape(disjuncts[0] if disjuncts else TOP)
-        if len(disjuncts) == 1 and disjuncts[0] < 0 and role and not self._roles.implied_below(role):
+        if unfolds:
+            own = unfolds if unfolds in disjuncts else -unfolds
+            rest = self._literals(part for part in disjuncts if part != own)
+            self._add_clause([-self._atom(-own, True), *rest], support)
+        elif len(disjuncts) == 1 and disjuncts[0] < 0 and role and not self._roles.implied_below(role):
             # A range: the successor gets it whatever its parent is.
             self._add_push(Push(TOP, role, self._atom(-parts[0], True), support))
         else:
@@ -118,7 +122,9 @@ class Theory:
     def _define(self, concept: int, implies: bool) -> None:
         atom = self._atoms[concept, implies]
         parts, role = self._concepts.shape(concept)
-        if not role:
+        if not parts:
+            self._add_clause([-atom, -self._atom(-concept, True)])
+        elif not role:
             for disjuncts in self._concepts.clauses(concept if implies else -concept):
                 self._add_clause([-atom if implies else atom, *self._literals(disjuncts)])
         elif implies and concept > 0:
