@@ -101,6 +101,7 @@ def test_mappings_between_properties():
     [
         (SAMPLE.replace("confidence", "confidence_score"), "confidence_score is not read"),
         (SAMPLE + "R:1\t\tskos:exactMatch\tL:1\t0.9", "repeated"),
+        (HEAD, "no rows"),
     ],
 )
 def test_warnings(text, words):

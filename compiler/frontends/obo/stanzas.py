@@ -33,6 +33,7 @@ _VALUE = re.compile(
     r"(?P<qualifiers>(?:\{(?:[^}\"]|\"(?:[^\"\\]|\\.)*+\")*+\}\s*+)*+)"
     r"(?:!(?P<comment>.*))?"
 )
+_SPECIAL = re.compile(r"[\\{}]")
 _NAME_END = re.compile(r'\s(?:!|\{[^\s=,{}"]+\s*=)')
 _ESCAPE = re.compile(r"\\(.)")
 _ESCAPED = {"n": "\n", "t": "\t", "W": " ", "+": "\\+"}
@@ -76,6 +77,9 @@ def qualifiers_in(text: str) -> tuple[tuple[str, str], ...]:
 
 def split_value(line: Line, file: str) -> Value:
     """`part_of EX:1 {probability="0.5"} ! leg`, in its three parts."""
+    plain, _, comment = line.value.partition("!")
+    if not _SPECIAL.search(plain):
+        return Value(tuple(plain.split()), (), comment)
     found = _VALUE.fullmatch(line.value)
     block = found["qualifiers"] if found else ""
     if found is None or (block and _QUALIFIER.sub("", block).strip("{}, \t")):

@@ -58,8 +58,11 @@ def read_sssom(source: SourceText, ontology: Ontology, confidence: float) -> Hea
     """Add the file's axioms, names and warnings to the ontology. `confidence` serves rows that have none."""
     table = read_table(source.text, source.path)
     reader = _Reader(table, source.path, ontology, confidence)
+    line = 0
     for line, row in table.rows:
         reader.read(row, Origin(source.path, line))
+    if not line:
+        reader.tally.add("the table has no rows", table.line)
     reader.close()
     return Header(tuple(filter(None, [table.metadata.get("mapping_set_id")])))
 
