@@ -2,17 +2,15 @@
 
 from __future__ import annotations
 
-import math
 import time
-from contextlib import closing, suppress
+from contextlib import suppress
 
-from ontoprob.compiler.errors import LimitError
 from ontoprob.compiler.ir import Program, Row
 from ontoprob.compiler.passes.formula import Body, numbered
-from ontoprob.runtime.budget import OUT_OF_TIME, Budget, Overrun, Unaffordable, small_budget
+from ontoprob.runtime.budget import Budget, Unaffordable, small_budget
 from ontoprob.runtime.circuit_encoding import Blueprint, Table, flatten
 from ontoprob.runtime.circuit_flat import Flat, FlatCircuit
-from ontoprob.runtime.engine import Settings
+from ontoprob.runtime.engine import Engine, Settings
 
 
 def compile_circuit(program: Program, settings: Settings) -> FlatCircuit:
@@ -31,25 +29,14 @@ def compile_circuit(program: Program, settings: Settings) -> FlatCircuit:
         [numbers[query.target] for query in program.queries],
         [literal for atom in evidence if atom for literal in formula.conjuncts(numbers[atom])],
     )
-    try:
-        flat = _within_limits(blueprint, settings)
-    except Overrun as overrun:
-        advice = "raise the limit, or use a network with fewer links between its distant parts"
-        raise LimitError(f"compiling the network to a circuit {overrun}; {advice}") from None
+    flat = _within_limits(blueprint, settings)
     watched = {atom: flat.watched[number] for atom, number in numbers.items() if number in flat.watched}
     return FlatCircuit(flat, program.choices, watched)
 
 
 def _within_limits(blueprint: Blueprint, settings: Settings) -> Flat:
     """Here while that is little work, and else in a worker that can be killed."""
-    deadline = time.monotonic() + settings.timeout
     with suppress(Unaffordable):
-        return flatten(blueprint, small_budget(deadline))
-    from ontoprob.runtime.workers import Workers
-
-    if (seconds := deadline - time.monotonic()) <= 0:
-        raise Overrun(OUT_OF_TIME)
-    with closing(Workers([flatten.__module__])) as workers:
-        return workers.call(
-            flatten, blueprint, Budget(), seconds=seconds, megabytes=settings.memory or math.inf
-        )
+        return flatten(blueprint, small_budget(time.monotonic() + settings.timeout))
+    with Engine(settings) as engine:
+        return engine.call_apart("compiling the network to a circuit", flatten, blueprint, Budget())

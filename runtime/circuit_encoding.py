@@ -25,6 +25,9 @@ from ontoprob.runtime.diagrams import Sdd, Workspace
 from ontoprob.runtime.models import Model, Schedule, least_model
 from ontoprob.runtime.orders import logic_orders
 
+_NODES_PER_VARIABLE = 10
+"""About the least that is made, so an attempt that cannot fit its budget need not start."""
+
 
 class Table(NamedTuple):
     """A choice without its numbers."""
@@ -72,10 +75,11 @@ class _Encoding:
 
     def compile(self, budget: Budget) -> Flat:
         factors = list(self._factors())
-        budget.afford(self._count, budget.bits)
+        budget.afford(self._count * _NODES_PER_VARIABLE, budget.nodes)
         # The library needs a variable even for an empty program.
         elimination = eliminate(self._count or 1, [factor.scope for factor in factors])
         tree = decision_tree(elimination)
+        budget.afford(tree.height(), budget.bits)
         self._space = Workspace(_Manager(tree), budget)
         conditions = (literal for table in self._tables for body in table.conditions for literal in body)
         schedule = Schedule(self._formula, [*self._targets, *self._evidence, *conditions])

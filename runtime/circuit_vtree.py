@@ -44,6 +44,13 @@ class Tree:
                 nodes += (self.left[node], self.right[node])
         return nodes
 
+    def height(self) -> int:
+        """The SDD library may recurse this deep."""
+        depth = {-1: 0}
+        for node in self.descent():
+            depth[node] = depth[self.parent[node]] + 1
+        return max(depth.values())
+
     def as_text(self) -> str:
         """The SDD library's file format, which is its only way to take a vtree of any shape."""
         variables = {leaf: variable for variable, leaf in enumerate(self.leaves, 1)}

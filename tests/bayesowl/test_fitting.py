@@ -4,7 +4,7 @@ import random
 
 import pytest
 
-from ontoprob.compiler.errors import InputError
+from ontoprob.compiler.errors import InputError, LimitError
 from ontoprob.compiler.logics.bayesowl import fitting
 from ontoprob.compiler.logics.bayesowl.faults import smallest_failing
 from ontoprob.compiler.model.owl import (
@@ -146,6 +146,15 @@ def test_many_l_nodes_lose_no_digits_and_make_small_programs():
     assert ask(logic, "P(C254 | not C1)") == pytest.approx(0.5 * 0.6**7 / 0.875, rel=1e-8)
     assert len(logic.lower(QueryText("C127")).choices) == 15
     assert 0 < logic.network().variables["C0"].cases[0].probabilities[1] < 1e-20
+
+
+def test_a_table_closer_to_1_than_any_float_still_gives_answers():
+    classes = tuple(f"C{number}" for number in range(50))
+    ontology = ontology_of([*(SubClassOf(name, "T") for name in classes), DisjointClasses(classes)])
+    logic = logic_of(ontology, "\n".join(["P(T) = 0.4", *(f"P({name} | T) = 0.02" for name in classes)]))
+    assert ask(logic, "C7") == pytest.approx(0.008)
+    with pytest.raises(LimitError, match="union"):
+        logic.network()
 
 
 def test_conflicts_are_found_among_many_constraints():

@@ -79,8 +79,8 @@ def read_lines(source: SourceText, vocabulary: Vocabulary) -> list[Constraint]:
 def _constraint(line: QueryText, vocabulary: Vocabulary) -> Constraint:
     if slip := re.search(r"=\s*\d+(,\d+|(\.\d*)?\s*%)\s*$", line.text):
         raise line.error("write the probability with a decimal point, as in 0.5", slip.start(1) + 1)
-    reader, tree = _Reader(line, vocabulary), _parse(line)
-    if tree.data != "constraint":
+    reader = _Reader(line, vocabulary)
+    if not re.match(r"\s*P\s*\(", line.text) or (tree := _parse(line)).data != "constraint":
         raise line.error("expected a constraint, such as P(Male | Animal) = 0.5", 1)
     target, *given = map(reader.propositions, _trees(_trees(tree)[0]))
     value = reader.probability(tree.children[1])

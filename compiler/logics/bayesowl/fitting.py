@@ -12,6 +12,7 @@ from ontoprob.compiler.circuit import Circuit
 from ontoprob.compiler.frontends.constraints.model import Constraint, Proposition
 from ontoprob.compiler.ir import Atom
 from ontoprob.compiler.logics.bayesowl.clauses import Clauses, Compiler, Model, Net
+from ontoprob.compiler.logics.bayesowl.folding import Folding
 from ontoprob.compiler.logics.bayesowl.ipfp import TOLERANCE, Fitter, Goal
 from ontoprob.compiler.logics.bayesowl.odds import log_odds, log_sum, share
 from ontoprob.compiler.logics.bayesowl.structure import Structure
@@ -39,9 +40,8 @@ class Miss(NamedTuple):
 class Fit:
     net: Net
     """The classes and L-nodes that bear on each other. Every other class has its default table."""
-    model: Model
-    consistent: bool
-    """Whether the L-nodes can hold together."""
+    folding: Folding | None
+    """None if the L-nodes cannot hold together."""
     failures: tuple[tuple[Miss, ...], ...] = ()
     """For each group of constraints that could not be met, those that miss, the worst first."""
     vacuous: tuple[Constraint, ...] = ()
@@ -84,13 +84,14 @@ def fit(
     structure: Structure, constraints: Sequence[Constraint], start: Mapping[str, float], compiler: Compiler
 ) -> Fit:
     """`start` has the log-odds of the tables that do not begin even."""
-    core = structure.part((iri for c in constraints for iri in c.classes), structure.lnodes)
-    if len(constraints) > _FEW and (restated := _as_conditionals(core, constraints)) != list(constraints):
-        found = _fit(core, restated, start, compiler)
+    if len(constraints) > _FEW and (restated := _as_conditionals(structure, constraints)) != list(
+        constraints
+    ):
+        found = _fit(structure, restated, start, compiler)
         # Dividing magnifies the rounding of small marginals, so a near miss is tried again as written.
         if not found.failures or any(misses[0].distance > 1e-3 for misses in found.failures):
             return found
-    return _fit(core, constraints, start, compiler)
+    return _fit(structure, constraints, start, compiler)
 
 
 def _as_conditionals(structure: Structure, constraints: Sequence[Constraint]) -> list[Constraint]:
@@ -109,12 +110,13 @@ def _as_conditionals(structure: Structure, constraints: Sequence[Constraint]) ->
 
 
 def _fit(
-    core: Structure, constraints: Sequence[Constraint], start: Mapping[str, float], compiler: Compiler
+    structure: Structure, constraints: Sequence[Constraint], start: Mapping[str, float], compiler: Compiler
 ) -> Fit:
+    core = structure.part((iri for c in constraints for iri in c.classes), structure.lnodes)
     odds = dict(start)
     model, gauges = gauged_model(Net(core, odds), constraints, compiler)
     if model.circuit.log_mass() == -inf:
-        return Fit(Net(core, odds), model, consistent=False)
+        return Fit(Net(core, odds), None)
     failures = []
     for members in _blocks(core, constraints):
         block = _Block([(constraints[at], gauges[at]) for at in members], Net(core, odds), model)
@@ -123,7 +125,7 @@ def _fit(
         odds.update(block.tables)
     pairs = zip(constraints, gauges, strict=True)
     vacuous = tuple(constraint for constraint, gauge in pairs if share(gauge.masses(model.circuit)) is None)
-    return Fit(Net(core, odds), model, True, tuple(failures), vacuous)
+    return Fit(Net(core, odds), Folding(structure, Net(core, odds), model), tuple(failures), vacuous)
 
 
 class _Block:

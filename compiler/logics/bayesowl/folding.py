@@ -35,9 +35,8 @@ class _Branch:
 
 class Folding:
     def __init__(self, structure: Structure, net: Net, model: Model) -> None:
-        """`net` and `model` cover the part of the structure that is not barren."""
-        self._structure = structure
-        self._net = net
+        """`net` and `model` cover the part of the structure that is not barren. The model is not kept."""
+        self.whole = Net(structure, net.odds)
         self._branch_of: dict[str, _Branch] = {}
         self._hanging: dict[str, list[_Branch]] = {}
         self._small: dict[_Branch, list[_Branch]] = {}
@@ -62,7 +61,7 @@ class Folding:
         """A network in which these classes have the same joint distribution, given the L-nodes."""
         classes = list(classes)
         kept: dict[_Branch, None] = {}
-        for iri in self._structure.ancestors(classes):
+        for iri in self.whole.structure.ancestors(classes):
             branch = self._branch_of.get(iri)
             while branch and branch not in kept:
                 kept.update(dict.fromkeys(self._small.get(branch, [branch])))
@@ -74,8 +73,8 @@ class Folding:
                 below[iri] = log_holds
         required = [iri for branch in kept for iri in branch.classes if iri in self._required]
         lnodes = sorted((lnode for branch in kept for lnode in branch.lnodes), key=lambda lnode: lnode.number)
-        part = self._structure.part([*classes, *below, *required], lnodes)
-        return _absorb(Net(part, self._net.odds, {}, tuple(required)), below)
+        part = self.whole.structure.part([*classes, *below, *required], lnodes)
+        return _absorb(Net(part, self.whole.odds, {}, tuple(required)), below)
 
     def _measure(self, branch: _Branch, model: Model) -> None:
         """Take any one state of the branch: its weight over its posterior is the chance that we want."""
@@ -93,8 +92,8 @@ class Folding:
             masses = model.log_masses(iri)
             state[iri] = masses[0] > masses[1]
             model.circuit.observe(model.atom(iri), *((0.0, -inf) if state[iri] else (-inf, 0.0)))
-            if all(state[parent] for parent in self._structure.parents[iri]):
-                passes, fails = log_sides(self._net.odds.get(iri, 0.0))
+            if all(state[parent] for parent in self.whole.structure.parents[iri]):
+                passes, fails = log_sides(self.whole.odds.get(iri, 0.0))
                 branch.log_holds += passes + self._log_below(iri) if state[iri] else fails
             branch.log_holds -= max(masses) - log_sum(*masses)
         for iri in state:

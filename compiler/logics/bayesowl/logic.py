@@ -17,7 +17,7 @@ from ontoprob.compiler.frontends.constraints.syntax import (
     parse_question,
 )
 from ontoprob.compiler.ir import Atom, Listing, Program, Query, Section
-from ontoprob.compiler.logics.bayesowl import faults
+from ontoprob.compiler.logics.bayesowl import census, faults
 from ontoprob.compiler.logics.bayesowl.clauses import L_NODES, Clauses, Compiler, Net
 from ontoprob.compiler.logics.bayesowl.explanation import explain
 from ontoprob.compiler.logics.bayesowl.export import as_network
@@ -109,7 +109,7 @@ class BayesOwlLogic:
         own = Section(
             "The queries and their evidence.", tuple(dict.fromkeys([*clauses.choices, *clauses.rules]))
         )
-        sections = [*network_sections(self._whole, self._compiler.name), own]
+        sections = [*network_sections(self._folding.whole, self._compiler.name), own]
         return Listing(tuple(section for section in sections if section.clauses), tuple(asked))
 
     def check(self, queries: Sequence[QueryText]) -> Report:
@@ -124,7 +124,7 @@ class BayesOwlLogic:
             "constraints": len(self._constraints),
         }
         findings = [*self._omissions.findings(self._strict), *self._faults]
-        if self._fit.consistent:
+        if self._fit.folding:
             findings += self._unsatisfiable()
         findings += [Finding("invalid", text, (at,), fault=False) for text, at in self._vacuous()]
         views = Views(structure, self._fit.net.odds, self._readable)
@@ -145,12 +145,12 @@ class BayesOwlLogic:
 
     def network(self) -> Network:
         origins = {constraint.target.iri: constraint.origin for constraint in self._constraints}
-        return as_network(self._whole, self._compiler.name, origins)
+        return as_network(self._folding.whole, self._compiler.name, origins)
 
     def similar(self, description: QueryText) -> list[tuple[str, float]]:
         """Every class with its Jaccard score, best first."""
         event = self._event(parse_description(description, self.vocabulary), description)
-        return rank_by_jaccard(self._whole, event, self._compiler, self.vocabulary, description)
+        return rank_by_jaccard(self._folding.whole, event, self._compiler, self.vocabulary, description)
 
     @cached_property
     def _fit(self) -> Fit:
@@ -158,26 +158,21 @@ class BayesOwlLogic:
 
     @cached_property
     def _faults(self) -> list[Finding]:
-        if not self._fit.consistent:
+        if not self._fit.folding:
             return [faults.inconsistency(self._fit.net.structure, self._compiler)]
         found = (faults.conflict(self._fit, m, self._constraints, self._compiler) for m in self._fit.failures)
         return list(dict.fromkeys(found))
 
-    @cached_property
-    def _whole(self) -> Net:
-        """The fitted network. Raises the first fault, if there is one."""
+    @property
+    def _folding(self) -> Folding:
+        """The way to the fitted network. Raises the first fault, if there is one."""
         if self._strict and (unused := self._omissions.findings(strict=True)):
-            raise InputError(
-                f"{unused[0].message}; remove it, or go on without --strict", unused[0].origins[0]
-            )
-        if self._faults:
+            advice = "remove it, or go on without --strict"
+            raise InputError(f"{unused[0].message}; {advice}", unused[0].origins[0])
+        if self._faults or not self._fit.folding:
             more = f" (check lists {len(self._faults) - 1} more)" if self._faults[1:] else ""
             raise InputError(self._faults[0].message + more)
-        return Net(self._structure, self._fit.net.odds)
-
-    @cached_property
-    def _folding(self) -> Folding:
-        return Folding(self._whole.structure, self._fit.net, self._fit.model)
+        return self._fit.folding
 
     @cached_property
     def _doubtful(self) -> frozenset[str]:
@@ -192,7 +187,7 @@ class BayesOwlLogic:
         return cache(self.vocabulary.readable)
 
     def _views(self) -> Views:
-        return Views(self._structure, self._whole.odds, self._readable)
+        return Views(self._structure, self._folding.whole.odds, self._readable)
 
     def _prepare(self, query: QueryText) -> tuple[Question, Net, Event]:
         question = parse_question(query, self.vocabulary)
@@ -240,16 +235,8 @@ class BayesOwlLogic:
 
     def _unsatisfiable(self) -> Iterator[Finding]:
         """By the axioms alone: a class that a constraint empties is no fault."""
-        core = self._fit.net.structure
-        # A class with one parent and no L-node is satisfiable if its parent is.
-        part = self._structure.part(
-            [iri for iri, parents in self._structure.parents.items() if parents[1:]] if core.lnodes else [],
-            core.lnodes,
-        )
-        model = self._compiler.model(Net(part, {}), Clauses(self._compiler.name), ())
-        empty: dict[str, None] = {}
-        for iri, parents in self._structure.parents.items():
-            if any(p in empty for p in parents) or (iri in part.parents and model.log_masses(iri)[0] == -inf):
-                empty[iri] = None
-        for iri in empty:
-            yield Finding("unsatisfiable", f"the class {self._readable(iri)} can have no instance")
+        core = self._structure.part((), self._structure.lnodes)
+        model = self._compiler.model(Net(core, {}), Clauses(self._compiler.name), ())
+        for iri, mass in census.log_masses(Net(self._structure, {}), core, model).items():
+            if mass == -inf:
+                yield Finding("unsatisfiable", f"the class {self._readable(iri)} can have no instance")

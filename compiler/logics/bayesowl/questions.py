@@ -9,12 +9,13 @@ from typing import NamedTuple
 
 from ontoprob.compiler.frontends.constraints.syntax import Description, Question
 from ontoprob.compiler.ir import Atom, Rule
-from ontoprob.compiler.logics.bayesowl.clauses import Clauses, Compiler, Model, Net
+from ontoprob.compiler.logics.bayesowl import census
+from ontoprob.compiler.logics.bayesowl.clauses import Clauses, Compiler, Net
 from ontoprob.compiler.logics.bayesowl.formulas import classes_in
 from ontoprob.compiler.logics.bayesowl.ipfp import Fitter, Goal
 from ontoprob.compiler.logics.bayesowl.odds import log_odds, log_sum
 from ontoprob.compiler.model.manchester import Namer, render_concept
-from ontoprob.compiler.model.owl import THING, And, Concept, Not
+from ontoprob.compiler.model.owl import And, Concept, Not
 from ontoprob.compiler.model.source import QueryText
 from ontoprob.compiler.model.vocabulary import Vocabulary
 
@@ -86,22 +87,19 @@ def rank_by_jaccard(
     """Every class with its score, from two passes over one circuit: without the event, and with it."""
     clauses = Clauses(compiler.name)
     described = Atom("described")
-    clauses.rules.append(Rule(described, (clauses.atom(THING), *add_event(clauses, event))))
-    model = compiler.model(net, clauses, [described])
+    clauses.rules.append(Rule(described, tuple(add_event(clauses, event))))
+    core = net.structure.part(described_classes(event.description), net.structure.lnodes)
+    model = compiler.model(Net(core, net.odds), clauses, [described])
     size = model.circuit.log_masses(described)[0]
     if size == -inf:
         raise source.error("no individual can fit this description, so no class is similar to it")
-    classes = [iri for iri in net.structure.parents if iri not in vocabulary.obsolete]
-    outside = _masses_given(model, described, False, classes)
-    inside = _masses_given(model, described, True, classes)
-    scores = {iri: _ratio(inside[iri], log_sum(size, outside[iri])) for iri in classes}
-    return sorted(scores.items(), key=lambda pair: (-float(f"{pair[1]:.9e}"), pair[0]))
-
-
-def _masses_given(model: Model, atom: Atom, value: bool, classes: Sequence[str]) -> dict[str, float]:
-    model.circuit.observe(atom, *((0.0, -inf) if value else (-inf, 0.0)))
-    return {iri: model.log_masses(iri)[0] for iri in classes}
-
-
-def _ratio(log_part: float, log_whole: float) -> float:
-    return min(exp(log_part - log_whole), 1.0)
+    model.circuit.observe(described, -inf, 0.0)
+    outside = census.log_masses(net, core, model)
+    model.circuit.observe(described, 0.0, -inf)
+    scores = [
+        (iri, min(exp(inside - log_sum(size, outside[iri])), 1.0))
+        for iri, inside in census.log_masses(net, core, model).items()
+        if iri not in vocabulary.obsolete
+    ]
+    # Rounded, so that noise does not shuffle equals.
+    return sorted(scores, key=lambda pair: (-float(f"{pair[1]:.9e}"), pair[0]))
