@@ -234,3 +234,18 @@ def test_syntax_errors_are_located():
 def test_a_blank_type_as_rdflib_writes_it_in_jsonld(types):
     complement = f'{{"@id": "_:c", "{owl.OWL}complementOf": {{"@id": "e:#B"}}}}'
     assert shown(load(f'[{{"@id": "e:#a", "@type": {types}}}, {complement}]')) == ["a Type A", "a Type not B"]
+
+
+@pytest.mark.parametrize("parse_type", ["collection", "daml:collection"])
+def test_a_misspelt_parse_type_loses_no_axiom(parse_type):
+    members = '<owl:Class rdf:about="#B"/><owl:Class rdf:about="owl:Nothing"/>'
+    loaded = rdfxml(
+        f'<owl:Class rdf:ID="A"><owl:unionOf rdf:parseType="{parse_type}">{members}</owl:unionOf></owl:Class>'
+    )
+    assert loaded.axioms[0].statement.operands[1] == owl.Or(("http://e/#B", owl.NOTHING))
+
+
+def test_jsonld_terms_that_the_context_does_not_define():
+    loaded = load('{"@id": "e:#A", "rdfs:subClassOf": {"@id": "e:#B"}, "subClassOf": "e:#C"}')
+    assert shown(loaded) == ["A SubClassOf B"]
+    assert "the predicate subClassOf, which is not an IRI" in loaded.warnings[0]

@@ -160,6 +160,8 @@ class Axioms:
         kind = declarations.kind(predicate)
         if kind == "Annotation" or predicate.startswith(XSD) or subject in declarations.ontologies:
             return None
+        if ":" not in predicate:
+            raise UnmappedError(f"the predicate {predicate}, which is not an IRI")
         if isinstance(value, Literal):
             if declarations.is_data_property(predicate):
                 return Node("DataPropertyAssertion", [predicate, subject, value])
@@ -168,8 +170,6 @@ class Axioms:
             return None
         if kind == "Data":
             raise UnmappedError(f"a resource as the value of the data property {show(predicate)}")
-        if ":" not in predicate:
-            raise UnmappedError(f"the predicate {predicate}, which is not an IRI")
         if kind is None and (declarations.is_schema(subject) or declarations.is_schema(value)):
             if predicate.startswith(_ANNOTATION_VOCABULARIES):
                 return None

@@ -15,6 +15,8 @@ _PLAIN_DOCTYPE = re.compile(
     r'<!DOCTYPE\s+[\w:]+\s*\[(?:\s*<!ENTITY\s+[\w.-]+\s+"[^"<>&%]{0,200}"\s*>)*+\s*\]\s*>'
 )
 _SYNTAX_ATTRIBUTES = frozenset({"about", "ID", "nodeID", "resource", "datatype", "parseType"})
+_PARSE_TYPES = {name.lower(): name for name in ("Collection", "Resource", "Triple", "Literal")}
+_ODD_PARSE_TYPE = re.compile(rf"""parseType\s*=\s*["'](?!(?:{"|".join(_PARSE_TYPES.values())})["'])""")
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
 # A level of a class expression takes two elements, or more where a list is written out cell by cell.
 _MAX_DEPTH = 100 * MAX_NESTING
@@ -52,6 +54,8 @@ def is_plain(text: str, root: str, prefixes: dict[str, str]) -> bool:
         and RDF in prefixes.values()
         # It does not notice a file that is cut short.
         and re.search(rf"</{re.escape(root)}>(?:\s|<!--(?:[^-]|-(?!-))*+-->)*+\Z", text[-1000:]) is not None
+        # It skips, without a word, whatever has a parseType that it does not know.
+        and not _ODD_PARSE_TYPE.search(text)
         and not _seems_too_deep(text)
     )
 
@@ -113,6 +117,8 @@ def _tidy_attribute(key: str, value: str, rdf_prefixes: set[str]) -> tuple[str, 
         return key, standard_iri(value)
     if prefix not in rdf_prefixes or local not in _SYNTAX_ATTRIBUTES:
         return key, value
+    if local == "parseType":
+        return "rdf.:parseType", _PARSE_TYPES.get(value.lower().removeprefix("daml:"), "Literal")
     # An rdf:ID or rdf:nodeID should be an XML name, but BayesOWL's "P(a)" and plain numbers are common.
     if local == "ID" and not re.fullmatch(r"[A-Za-z_][A-Za-z0-9_.-]*", value):
         return "rdf.:about", "#" + value

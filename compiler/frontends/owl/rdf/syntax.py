@@ -13,7 +13,14 @@ from pyoxigraph import BlankNode, NamedNode, RdfFormat
 from ontoprob.compiler.errors import InputError, Origin
 from ontoprob.compiler.frontends.owl.rdf.graph import REIFIED, Graph, LocatedTriple, Value
 from ontoprob.compiler.frontends.owl.rdf.rdfxml import is_plain, read_root, tidy_rdfxml
-from ontoprob.compiler.frontends.owl.terms import Literal, file_iri, literal, standard_iri, too_deep
+from ontoprob.compiler.frontends.owl.terms import (
+    STANDARD_PREFIXES,
+    Literal,
+    file_iri,
+    literal,
+    standard_iri,
+    too_deep,
+)
 from ontoprob.compiler.frontends.owl.xml import without_declaration
 from ontoprob.compiler.limits import MAX_NESTING
 from ontoprob.compiler.model.owl import RDF
@@ -129,7 +136,10 @@ class _Names(dict[str, str]):
         # The lenient parser lets spaces through, which old files need, but also a bracket left open.
         if "\n" in iri.strip() or "<" in iri:
             raise SyntaxError(f"the IRI <{iri[:60].splitlines()[0]} is not closed")
-        self[iri] = name = standard_iri(iri.strip())
+        # With its prefix undefined in JSON-LD, or in an XML attribute, owl:Thing comes as an IRI.
+        prefix, colon, local = iri.strip().partition(":")
+        expanded = STANDARD_PREFIXES[prefix] + local if colon and prefix in STANDARD_PREFIXES else iri.strip()
+        self[iri] = name = standard_iri(expanded)
         return name
 
 
