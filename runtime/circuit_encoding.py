@@ -121,7 +121,7 @@ class _Encoding:
             outcomes = reachable(outcomes, self._parents)
         return [self._watched[atom] for atom in outcomes]
 
-    def _parents(self, outcome: int) -> list[int]:
+    def _parents(self, outcome: int) -> Sequence[int]:
         return self._formula.variables[outcome].parents
 
     def _no_row(self, table: Table) -> Sdd:
