@@ -61,10 +61,12 @@ class Semantics:
 def goals_of(claim: Entailment) -> list[Goal]:
     """The goals that together say the same."""
     match claim:
-        case owl.EquivalentClasses((first, second)):
+        case owl.EquivalentClasses(operands):
+            first, second = operands
             return [owl.SubClassOf(first, second), owl.SubClassOf(second, first)]
-        case owl.EquivalentClasses(operands) | owl.DisjointClasses(operands):
-            return [owl.SubClassOf(owl.And(operands), owl.NOTHING)]
+        case owl.DisjointClasses(operands):
+            first, second = operands
+            return [owl.SubClassOf(owl.And((first, second)), owl.NOTHING)]
     return [claim]
 
 
