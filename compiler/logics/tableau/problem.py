@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections import Counter, defaultdict
+from collections import Counter, OrderedDict, defaultdict
 from collections.abc import Sequence
 from typing import NamedTuple
 
@@ -153,9 +153,9 @@ class Problem:
                 if not concepts.shape(part).parts:
                     on_top[part][index] = None
         live = dict(enumerate(self.general))
-        pending = dict.fromkeys(on_top)
+        pending = OrderedDict.fromkeys(on_top)
         while pending:
-            name, _ = pending.popitem()
+            name, _ = pending.popitem(last=False)
             for index in () if buried[-name] else list(on_top[name]):
                 budget.spend()
                 opposed = {-part for part in live[index].disjuncts if part != name}

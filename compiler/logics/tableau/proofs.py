@@ -3,13 +3,14 @@
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Collection
+from collections.abc import Collection, Iterator
 from typing import NamedTuple, TypeAlias
 
 from ontoprob.compiler import limits
 from ontoprob.compiler.errors import LimitError
 from ontoprob.compiler.ir import Atom, Rule
 from ontoprob.compiler.logics.calculus import Premise
+from ontoprob.compiler.passes.graphs import postorder
 
 _MAX_GUARDS = 1024
 """The guards that get a bit each. Facts that rest on others are just pruned less."""
@@ -117,27 +118,35 @@ def check_size(rules: int) -> None:
         )
 
 
+def used_by(fact: Fact) -> Iterator[Fact]:
+    return (used for _, support in fact.inferences for used in support)
+
+
 def ground_rules(goal: Fact, head: Atom) -> list[Rule]:
     """The inferences that lead to the goal. Atoms carry `head`, so that derivations do not collide."""
+    # A fact that only restates another, or rests on nothing, needs no atom of its own.
+    restated: dict[Fact, Support] = {}
+
+    def direct(support: Support) -> Support:
+        return tuple(dict.fromkeys(fact for used in support for fact in restated.get(used, (used,))))
+
+    for fact in postorder([goal], used_by):
+        if len(fact.inferences) == 1 and len(support := direct(fact.inferences[0][1])) <= 1:
+            restated[fact] = support
+
     atoms = {goal: head}
     pending = [goal]
     rules = []
-
-    def atom(fact: Fact) -> Atom:
-        if len(fact.inferences) == 1 and len(only := fact.inferences[0][1]) == 1 and only[0].premise:
-            fact = only[0]
-        if fact not in atoms:
-            atoms[fact] = Atom("told" if fact.premise else "clause", (head, len(atoms)))
-            pending.append(fact)
-        return atoms[fact]
-
     for fact in pending:
         if fact.premise:
             guard = fact.premise.guard
             rules.append(Rule(atoms[fact], (guard,) if guard else (), name="Axiom", cause=fact.premise.axiom))
-        bodies = {tuple(dict.fromkeys(map(atom, support))): name for name, support in fact.inferences}
-        rules += [
-            Rule(atoms[fact], body, name=name) for body, name in bodies.items() if atoms[fact] not in body
-        ]
+        for body, name in {direct(support): name for name, support in fact.inferences}.items():
+            if fact not in body:
+                for used in body:
+                    if used not in atoms:
+                        atoms[used] = Atom("told" if used.premise else "lemma", (head, len(atoms)))
+                        pending.append(used)
+                rules.append(Rule(atoms[fact], tuple(atoms[used] for used in body), name=name))
         check_size(len(rules))
     return rules

@@ -7,12 +7,11 @@ makes a new version of a fact, so the result has the same worlds and no cycle.
 
 from __future__ import annotations
 
-from collections.abc import Iterator
 from functools import partial
 
 from ontoprob.compiler.ir import Atom
 from ontoprob.compiler.logics.tableau.budget import Budget
-from ontoprob.compiler.logics.tableau.proofs import Fact
+from ontoprob.compiler.logics.tableau.proofs import Fact, used_by
 from ontoprob.compiler.passes.graphs import components
 
 MAX_GUARDS = 48
@@ -24,15 +23,11 @@ _NEVER, _ALWAYS = 0, 1
 
 def unroll(goal: Fact, budget: Budget) -> Fact:
     """A fact that holds in the same worlds, with no cycle below it if that is cheap."""
-    order = list(components([goal], _used))
+    order = list(components([goal], used_by))
     guards = dict.fromkeys(f.premise.guard for part in order for f in part if f.premise and f.premise.guard)
     if len(guards) > MAX_GUARDS or all(len(part) == 1 for part in order):
         return goal
     return budget.attempt(MAX_STEPS, partial(_versions, order, _Labels(list(guards), budget))) or goal
-
-
-def _used(fact: Fact) -> Iterator[Fact]:
-    return (used for _, support in fact.inferences for used in support)
 
 
 def _versions(order: list[list[Fact]], labels: _Labels) -> Fact | None:
