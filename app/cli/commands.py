@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import gc
 import json
 import sys
 from argparse import Namespace
@@ -100,7 +101,10 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
 
 
 def _load(flags: Namespace) -> ontoprob.KnowledgeBase:
-    return ontoprob.load(*flags.files, **_options(flags))
+    knowledge = ontoprob.load(*flags.files, **_options(flags))
+    # What was read lives as long as the process, so the collector need not walk it again and again.
+    gc.freeze()
+    return knowledge
 
 
 def _given(flags: Namespace, names: Iterable[str]) -> dict[str, Any]:

@@ -58,7 +58,10 @@ class Influences:
             [*self._sources(), *self._contexts(first), *self._axioms(first)],
             key=lambda lever: not lever.urgent,
         )
-        at_once = self._all_at_once(compile_circuit) if compile_circuit and len(levers) > 8 else {}
+        # A circuit has to hold the network's tables, which the evaluator only sweeps over.
+        independent = not any(row.body or row.negated for each in self.program.choices for row in each.rows)
+        pays = independent and sum(lever.outcome is not None for lever in levers) > 8
+        at_once = self._all_at_once(compile_circuit) if compile_circuit and pays else {}
         deadline = time.monotonic() + seconds
         found = []
         for lever in levers:
