@@ -11,7 +11,10 @@ from typing import Any
 
 from werkzeug.datastructures import FileStorage, MultiDict
 
-from ontoprob.compiler.errors import InputError
+from ontoprob.compiler.errors import InputError, OntoprobError
+from ontoprob.compiler.frontends.catalog import CATALOG_NAME
+from ontoprob.compiler.frontends.formats import detect_format
+from ontoprob.compiler.frontends.text import read_text
 from ontoprob.options import EVALUATION_DEFAULTS
 
 
@@ -87,9 +90,6 @@ def uploaded_setup(
 
 def _store(upload: FileStorage, folder: Path) -> str:
     name = re.split(r"[/\\:]", upload.filename or "")[-1]
-    if name.lower() == "catalog-v001.xml":
-        # It could point at any file on this machine.
-        raise InputError(f"{name} cannot be uploaded; choose the imported files themselves instead")
     try:
         with (folder / name).open("xb") as stream:
             upload.save(stream)
@@ -97,4 +97,15 @@ def _store(upload: FileStorage, folder: Path) -> str:
         raise InputError(f"two files are named {name!r}; rename one") from None
     except (OSError, ValueError):
         raise InputError(f"cannot store the file {name!r}; rename it, or free some disk space") from None
+    if name.lower() == CATALOG_NAME or _is_catalog(folder / name):
+        # It could point at any file on this machine.
+        raise InputError(f"{name} is a catalog, which cannot be uploaded; choose the imported files instead")
     return name
+
+
+def _is_catalog(path: Path) -> bool:
+    try:
+        return detect_format(read_text(path)) == "catalog"
+    except OntoprobError:
+        # It is of another kind, or else loading will say what is wrong with it.
+        return False

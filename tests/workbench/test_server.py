@@ -72,7 +72,11 @@ def test_it_reads_only_the_files_that_it_was_given(client, tmp_path):
     secret = ofn(tmp_path / "secret.ofn", "SubClassOf([0.5] :Secret :B)")
     for target in (secret.as_uri(), secret, f"../../../../../..{secret}"):
         assert upload(client, main=f"Ontology(Import(<{target}>))")["state"] == "failed"
-    assert "cannot be uploaded" in upload(client, **{"catalog-v001.xml": "<catalog/>"})["error"]
+    namespace = "urn:oasis:names:tc:entity:xmlns:xml:catalog"
+    catalog = f'<catalog xmlns="{namespace}"><uri name="urn:lib" uri="{secret}"/></catalog>'
+    for name in ("catalog-v001.xml", "renamed.owl"):
+        refusal = upload(client, main="Ontology(Import(<urn:lib>))", **{name: catalog})
+        assert "cannot be uploaded" in refusal["error"]
     assert client.get("/static/../routes.py").status_code == 404
     assert client.post("/api/open", data={"example": str(secret)}).status_code == 404
     opened = upload(client, **{"../../escape.ofn": "Ontology(SubClassOf(<urn:A> <urn:B>))"})
