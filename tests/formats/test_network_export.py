@@ -76,6 +76,16 @@ def test_pyagrum_gets_our_marginals(tmp_path):
     assert marginal_in_pyagrum(write_bif(network), "e", tmp_path)[0] == pytest.approx(ours[first])
 
 
+def test_we_read_what_pyagrum_writes(tmp_path):
+    gum = pytest.importorskip("pyagrum")
+    gum.initRandom(1)
+    theirs = gum.fastBN("a{lo|mid|hi}->c<-b")
+    gum.saveBN(theirs, str(tmp_path / "theirs.bif"))
+    network = read((tmp_path / "theirs.bif").read_text(encoding="utf-8"))
+    ours = joint(network, "c")[frozenset([network.literal("c", "1")[0]])]
+    assert ours == pytest.approx(gum.LazyPropagation(theirs).posterior("c")[1], abs=1e-5)
+
+
 def test_forty_parents_need_no_huge_table(tmp_path):
     roots = "".join(f"0.9::x{n}. " for n in range(40))
     network = read(f"{roots} 1e-12::rare. 0.5::all :- {', '.join(f'x{n}' for n in range(40))}.")

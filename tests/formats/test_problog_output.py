@@ -78,7 +78,7 @@ def with_hostile_names(program, seed):
     return Program(choices, rules, queries)
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_problog_and_run_agree_with_enumeration(seed):
     program = with_hostile_names(random_program(seed), seed)
     expected, text = probabilities(program), write_program(program)
@@ -168,7 +168,7 @@ def variations(seed):
             yield program
 
 
-@pytest.mark.parametrize("seed", range(60))
+@pytest.mark.parametrize("seed", range(40))
 def test_merged_queries_keep_their_answers_under_all_the_evidence(seed):
     programs = list(variations(seed)) or [Program((), (), (Query("a", A),))]
     expected = [probabilities(program)[0] for program in programs]

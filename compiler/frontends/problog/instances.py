@@ -123,9 +123,10 @@ def _grounded(
 
 def _solved(grounder: Grounder, goal: Atom, line: int) -> Atom:
     """The atom that holds when a goal does, with all its clauses grounded."""
-    wrapped = Atom("$goal", (Frozen(goal, {}).atom,))
+    ground = not any(variables_in(goal))
+    wrapped = Atom("$goal", (goal if ground else Frozen(goal, {}).atom,))
     grounder.solve(wrapped, (goal,), line)
-    return wrapped if builtins.is_built_in(goal) or any(variables_in(goal)) else goal
+    return goal if ground and not builtins.is_built_in(goal) else wrapped
 
 
 def _asked(grounder: Grounder, goal: Atom, line: int) -> Iterator[tuple[Atom, str]]:
