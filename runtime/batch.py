@@ -67,18 +67,26 @@ def _in_workers(programs: Iterable[Program], settings: Settings, jobs: int) -> I
 
 
 def _on_cluster(programs: Iterable[Program], settings: Settings, address: str) -> Iterator[list[Estimate]]:
+    from concurrent.futures import CancelledError
+
     try:
-        from distributed import Client
+        from distributed import Client, KilledWorker
+        from distributed.comm import resolve_address
     except ImportError:
         raise InputError("--scheduler needs Dask: install ontoprob with its `dask` extra") from None
     try:
+        resolve_address(address)  # A client that fails on a malformed address cannot be closed.
         client = Client(address, timeout=_CONNECT_SECONDS, set_as_default=False)
     except (OSError, ValueError) as error:
         advice = "start one with `dask scheduler`, and give its address as tcp://HOST:PORT"
         raise InputError(f"no Dask scheduler answers at {address!r} ({error}); {advice}") from None
     with client:
         threads = max(1, sum(client.nthreads().values()))
-        yield from _on_executor(programs, settings, client.get_executor(pure=False), threads)
+        try:
+            yield from _on_executor(programs, settings, client.get_executor(pure=False), threads)
+        except (KilledWorker, CancelledError):
+            advice = "see the cluster's logs; its workers need this version of ontoprob, and enough memory"
+            raise LimitError(f"the Dask cluster at {address!r} lost a task; {advice}") from None
 
 
 def _in_order(programs: Iterable[Program], submit: _Submit, workers: int) -> Iterator[list[Estimate]]:

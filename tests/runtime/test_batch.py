@@ -68,6 +68,12 @@ def test_a_scheduler_that_does_not_answer(monkeypatch):
             list(evaluate_all(SMALL, Engine(), scheduler=f"tcp://127.0.0.1:{silent.getsockname()[1]}"))
 
 
+def test_a_malformed_address():
+    pytest.importorskip("distributed")
+    with pytest.raises(InputError, match="no Dask scheduler"):
+        list(evaluate_all(SMALL, Engine(), scheduler="nonsense://"))
+
+
 def test_a_scheduler_without_dask(monkeypatch):
     monkeypatch.setitem(sys.modules, "distributed", None)
     with pytest.raises(InputError, match="`dask` extra"):
