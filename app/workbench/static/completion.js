@@ -2,6 +2,9 @@
 
 import { element } from "./dom.js";
 
+// A label that several entities share cannot be the spelling, but it is what the user typed.
+const hint = ({ spelling, short, label, kind }) => (spelling === short ? label || kind : short);
+
 export function attachCompletion(input, list, lookUp) {
   let offered = [];
   let active = -1;
@@ -13,7 +16,7 @@ export function attachCompletion(input, list, lookUp) {
     list.replaceChildren(...offered.map((offer, index) =>
       element("li", { role: "option", ariaSelected: String(index === active), onmousedown: (e) => accept(e, index) },
         offer.spelling,
-        element("span", { className: "origin" }, offer.spelling === offer.short ? offer.kind : offer.short))));
+        element("span", { className: "origin" }, hint(offer)))));
   }
 
   function close() {
