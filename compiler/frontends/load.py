@@ -2,7 +2,6 @@
 
 from __future__ import annotations
 
-import gc
 import os
 import re
 import sys
@@ -13,6 +12,7 @@ from typing import TYPE_CHECKING, Any, TypeAlias
 from ontoprob.compiler.errors import InputError, Origin
 from ontoprob.compiler.frontends.catalog import CATALOG_NAME, Catalog, same_ontology
 from ontoprob.compiler.frontends.formats import detect_format, read_owl
+from ontoprob.compiler.frontends.garbage import without_collection
 from ontoprob.compiler.frontends.obo import read_obo
 from ontoprob.compiler.frontends.owl.collector import Collector, Pending, Shared
 from ontoprob.compiler.frontends.owl.terms import file_iri
@@ -38,18 +38,12 @@ def load_ontology(
     ignore_imports: bool = False,
 ) -> Ontology:
     """`annotations` name further properties that carry uncertainty; `confidence` is SSSOM's default."""
-    # Loading makes millions of objects and no cycles, so collecting would only take half of the time.
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
+    with without_collection():
         loader = _Loader(annotations, confidence)
         for given in inputs:
             loader.read(given)
         loader.follow_imports(ignore_imports)
         return loader.finish()
-    finally:
-        if collecting:
-            gc.enable()
 
 
 @dataclass(slots=True)
