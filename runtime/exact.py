@@ -29,6 +29,9 @@ _FEW_CONJUNCTS = 4
 _HEAD_START = 3_000
 """Nodes that the first order may make before any other is tried."""
 
+_TRIAL = 500
+"""Nodes that each of the others may then make before it is judged."""
+
 _ROWS_PER_NODE = 500
 """Rows of the message that cost as much to sweep as a node does to make."""
 
@@ -89,8 +92,10 @@ class _Runner:
 
     def forecast(self) -> float:
         """Nodes grow far faster than progress, so an order that is a little ahead is much the better bet."""
+        if self.work < _TRIAL:
+            return 0
         sweep = self.plan.widest / _ROWS_PER_NODE if self.plan else 0
-        return (self.work + 100) * (self.handicap + sweep) / (0.1 + self.compilation.progress) ** 3
+        return self.work * (self.handicap + sweep) / (0.2 + self.compilation.progress) ** 5
 
 
 class _Solver:

@@ -22,7 +22,7 @@ class Schedule:
         roots = [abs(literal) for literal in literals]
         premises: dict[int, list[int]] = {}
         self.parts = list(components(roots, lambda atom: premises.setdefault(atom, formula.premises(atom))))
-        self.atoms = len(premises)
+        self.derived = sum(atom not in formula.variables for atom in premises)
         self.cyclic: set[int] = set()
         """The places of the parts that are cycles."""
         self.last_use: dict[int, int] = {}
@@ -59,8 +59,10 @@ class Model(Generic[T]):
 
     @property
     def progress(self) -> float:
-        """The share of the atoms that is done."""
-        return (self._settled + (self._cycle.eliminated if self._cycle else 0)) / max(1, self._schedule.atoms)
+        """The share of the derived atoms that is done."""
+        return (self._settled + (self._cycle.eliminated if self._cycle else 0)) / max(
+            1, self._schedule.derived
+        )
 
     def value(self, literal: int) -> T:
         return self._values[literal] if literal > 0 else self._algebra.negate(self._values[-literal])
@@ -83,7 +85,7 @@ class Model(Generic[T]):
                 values[atom] = yield from self._algebra.any_of(terms)
             for unneeded in schedule.released.get(index, ()):
                 values.pop(unneeded, None)
-            self._settled += len(part)
+            self._settled += 0 if atom in schedule.formula.variables else len(part)
 
     def _solved(self, part: list[int], index: int) -> Steps[dict[int, T]]:
         inside = set(part)

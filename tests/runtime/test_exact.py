@@ -11,8 +11,9 @@ import pytest
 
 from ontoprob.compiler.errors import InputError
 from ontoprob.compiler.ir import Alert, Atom, Choice, Program, Query, Row, Rule, coin
+from ontoprob.compiler.passes.formula import numbered
 from ontoprob.runtime import exact, sweep
-from ontoprob.runtime.budget import SMALL_BITS
+from ontoprob.runtime.budget import SMALL_BITS, Budget
 from ontoprob.runtime.engine import Engine, Settings
 from support.programs import atom, random_choices, random_graph, random_program, tangle
 from support.worlds import probabilities
@@ -152,6 +153,18 @@ def test_a_long_ring_of_equivalences(engine):
     choices = [coin(atom("link", at), 0.999) for at in range(size)]
     estimate = ask(engine, choices, rules, atom("at", size // 2))
     assert estimate.probability == pytest.approx(1 - (1 - 0.999**1000) ** 2)
+
+
+def test_a_ladder_of_equivalences_is_little_work():
+    edges = [(at, at + 2) for at in range(58)] + [(at, at + 1) for at in range(0, 60, 2)]
+    rules = [Rule(atom("at", 0))]
+    for edge in edges:
+        rules += [Rule(atom("at", a), (atom("at", b), atom("link", *edge))) for a, b in (edge, edge[::-1])]
+    choices = tuple(coin(atom("link", *edge), 0.9) for edge in edges)
+    formula, numbers = numbered(Program(choices, tuple(rules), ()))
+    (share,) = exact.solve(exact.pose(formula, None, [numbers[atom("at", 59)]]), Budget(nodes=20_000))
+    low, high = ask(Engine(Settings(method="sample")), choices, rules, atom("at", 59)).interval
+    assert low < share.probability < high
 
 
 def test_a_tiny_complement_keeps_its_digits(engine):
