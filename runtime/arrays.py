@@ -6,6 +6,7 @@ import sys
 from collections.abc import Iterator
 from contextlib import contextmanager
 from decimal import Decimal
+from functools import lru_cache
 from typing import TypeAlias
 
 import numpy as np
@@ -14,8 +15,6 @@ from numpy.typing import NDArray
 from ontoprob.runtime.tables import Moves, Sizes, Table
 
 _Array: TypeAlias = Table[NDArray[np.float64]]
-
-_SMALLEST = Decimal(repr(sys.float_info.min))
 
 
 @contextmanager
@@ -29,11 +28,9 @@ class FloatArrays:
     cost = 1
 
     def table(self, sizes: Sizes, cells: list[Decimal]) -> _Array:
-        if min(filter(None, cells), default=1) < _SMALLEST:
-            raise FloatingPointError
         axes = list(sizes)
         places = sorted(range(len(axes)), key=axes.__getitem__)
-        array = np.array(list(map(float, cells))).reshape(list(sizes.values()))
+        array = np.array(list(map(_as_float, cells))).reshape(list(sizes.values()))
         return Table(dict(sorted(sizes.items())), array.transpose(places))
 
     def climb(self, message: _Array, moves: Moves, sizes: Sizes) -> _Array:
@@ -51,3 +48,11 @@ class FloatArrays:
 
     def masses(self, table: _Array) -> list[Decimal]:
         return [Decimal(cell) for cell in np.ravel(table.cells).tolist()]
+
+
+@lru_cache(maxsize=4096)
+def _as_float(mass: Decimal) -> float:
+    """Cached, because a Decimal is converted by way of its text."""
+    if mass and float(mass) < sys.float_info.min:
+        raise FloatingPointError
+    return float(mass)

@@ -6,6 +6,7 @@ import math
 import operator
 from collections.abc import Sequence
 from decimal import Decimal
+from functools import lru_cache
 from itertools import count
 from typing import NamedTuple, TypeAlias
 
@@ -24,8 +25,9 @@ _CONJUNCT_CELLS = 1 << 10
 _CONJUNCT_ATOMS = 200
 
 _Masses: TypeAlias = tuple[Decimal, ...]
-_Row: TypeAlias = tuple[dict[int, list[int]], _Masses]
-"""The values that a condition allows for each parent that it names."""
+_Test: TypeAlias = tuple[int, int, bool]
+"""The place of a parent, one of its values, and whether the parent is to have that value."""
+_Condition: TypeAlias = tuple[_Test, ...]
 
 
 class Factor(NamedTuple):
@@ -76,48 +78,41 @@ class Factors:
         return True
 
     def _add(self, variable: Variable) -> None:
-        rows = [(self._allowed(condition), masses) for condition, masses in variable.rows]
-        parents = list(dict.fromkeys(parent for allowed, _ in rows for parent in allowed))
-        combinations = math.prod([self.sizes[parent] for parent in parents])
-        if combinations > max(_DENSE, 4 * len(rows)):
-            parents, rows = self._chain(parents, rows)
-        self._add_table(variable.outcomes[0], parents, rows, variable.idle)
+        variables = self._formula.variables
+        places: dict[int, int] = {}
+        tests: dict[int, _Test] = {}
+        for outcome in variable.parents:
+            parent = variables[outcome].outcomes[0]
+            place = places.setdefault(parent, len(places))
+            tests[outcome], tests[-outcome] = (
+                (place, outcome - parent, True),
+                (place, outcome - parent, False),
+            )
+        parents = list(places)
+        conditions = tuple([tuple(map(tests.__getitem__, condition)) for condition, _ in variable.rows])
+        masses = [masses for _, masses in variable.rows]
+        if math.prod(map(self.sizes.__getitem__, parents)) > max(_DENSE, 4 * len(masses)):
+            link, settled = self._chain(parents, conditions, masses)
+            parents, conditions = [link], tuple(((0, state, True),) for state in settled)
+            masses = list(settled.values())
+        masses.append(variable.idle)
+        shape = tuple(map(self.sizes.__getitem__, parents))
+        self.sizes[variable.outcomes[0]] = len(masses[-1])
+        _check_size(math.prod(shape) * len(masses[-1]))
+        cells = [mass for row in _layout(shape, conditions) for mass in masses[row]]
+        self.tables.append(Factor((*parents, variable.outcomes[0]), cells))
 
-    def _allowed(self, condition: Sequence[int]) -> dict[int, list[int]]:
-        allowed: dict[int, list[int]] = {}
-        for literal in condition:
-            outcomes = self._formula.variables[abs(literal)].outcomes
-            named = abs(literal) - outcomes[0]
-            values = allowed.setdefault(outcomes[0], list(range(len(outcomes) + 1)))
-            if literal > 0:
-                values[:] = [named] if named in values else []
-            elif named in values:
-                values.remove(named)
-        return allowed
-
-    def _add_table(self, child: int, parents: list[int], rows: list[_Row], idle: _Masses) -> None:
-        sizes = self.sizes
-        size = sizes[child] = len(idle)
-        combinations = math.prod([sizes[parent] for parent in parents])
-        _check_size(combinations * size)
-        cells = list(idle) * combinations
-        for allowed, masses in rows:
-            places = [0]
-            for parent in parents:
-                values = allowed.get(parent, range(sizes[parent]))
-                places = [place * sizes[parent] + value for place in places for value in values]
-            for place in places:
-                cells[place * size : (place + 1) * size] = masses
-        self.tables.append(Factor((*parents, child), cells))
-
-    def _chain(self, parents: list[int], rows: list[_Row]) -> tuple[list[int], list[_Row]]:
+    def _chain(
+        self, parents: list[int], conditions: Sequence[_Condition], masses: list[_Masses]
+    ) -> tuple[int, dict[int, _Masses]]:
         """Read the parents one by one into new variables, whose values say which rows may still apply.
 
-        Returns the last of these as the only parent, with the rows in its terms.
+        Returns the last of these, and the masses for those of its values at which a row does.
         """
-        rank = {parent: at for at, parent in enumerate(parents)}
-        last = [max(map(rank.__getitem__, allowed), default=0) for allowed, _ in rows]
-        alike = {masses: index for index, (_, masses) in enumerate(rows)}
+        shape = [self.sizes[parent] for parent in parents]
+        rows = [_allowed(shape, condition) for condition in conditions]
+        last = [max(allowed, default=0) for allowed in rows]
+        alike = {own: row for row, own in enumerate(masses)}
         # A state is the rows still open, or the one that is known to apply.
         states: list[tuple[int, ...] | int] = [tuple(range(len(rows)))]
         previous: list[int] = []
@@ -125,11 +120,11 @@ class Factors:
             following: dict[tuple[int, ...] | int, int] = {}
             moves = []
             for state in states:
-                for value in range(self.sizes[parent]):
+                for value in range(shape[at]):
                     after = state
                     if isinstance(state, tuple):
-                        after = tuple(row for row in state if value in rows[row][0].get(parent, (value,)))
-                        after = next((alike[rows[row][1]] for row in after if last[row] <= at), after)
+                        after = tuple(row for row in state if value in rows[row].get(at, (value,)))
+                        after = next((alike[masses[row]] for row in after if last[row] <= at), after)
                     moves.append(following.setdefault(after, len(following)))
             _check_size(len(moves) * len(following))
             link, states = next(self._fresh), list(following)
@@ -137,7 +132,30 @@ class Factors:
             cells = [_ONE if move == state else _ZERO for move in moves for state in range(len(states))]
             self.tables.append(Factor((*previous, parent, link), cells))
             previous = [link]
-        return previous, [({link: [at]}, rows[s][1]) for at, s in enumerate(states) if isinstance(s, int)]
+        return link, {at: masses[state] for at, state in enumerate(states) if isinstance(state, int)}
+
+
+@lru_cache(maxsize=64)
+def _layout(shape: tuple[int, ...], conditions: tuple[_Condition, ...]) -> list[int]:
+    """The row for each combination of parents, or -1. A network has many tables, but few layouts."""
+    rows = [-1] * math.prod(shape)
+    for row, condition in enumerate(conditions):
+        allowed, combinations = _allowed(shape, condition), [0]
+        for place, size in enumerate(shape):
+            values = allowed.get(place, range(size))
+            combinations = [combination * size + value for combination in combinations for value in values]
+        for combination in combinations:
+            rows[combination] = row
+    return rows
+
+
+def _allowed(shape: Sequence[int], condition: _Condition) -> dict[int, Sequence[int]]:
+    """The values that the condition allows for each parent that it tests."""
+    allowed: dict[int, Sequence[int]] = {}
+    for place, named, holds in condition:
+        values = allowed.get(place, range(shape[place]))
+        allowed[place] = [named] * (named in values) if holds else [v for v in values if v != named]
+    return allowed
 
 
 def _check_size(cells: int) -> None:

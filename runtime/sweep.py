@@ -12,7 +12,7 @@ from ontoprob.runtime.budget import Budget, Overrun
 from ontoprob.runtime.factors import Factors
 from ontoprob.runtime.layers import Diagram
 from ontoprob.runtime.plans import MOST_CELLS, Plan
-from ontoprob.runtime.tables import Arithmetic, DecimalLists, Moves, Table
+from ontoprob.runtime.tables import Arithmetic, DecimalLists, Moves, Sizes, Table
 
 C = TypeVar("C")
 
@@ -64,7 +64,10 @@ class _Sweep:
             buckets[min(table.sizes)].append(table)
 
         def sum_out(tables: list[Table[C]]) -> Table[C]:
-            sizes = dict(sorted({axis for table in tables for axis in table.sizes.items()}))
+            sizes: Sizes = {}
+            for table in tables:
+                sizes |= table.sizes
+            sizes = dict(sorted(sizes.items()))
             self._spend(math.prod(sizes.values()) * arithmetic.cost)
             return arithmetic.sum_out(tables, sizes)
 

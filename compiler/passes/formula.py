@@ -12,6 +12,7 @@ from dataclasses import dataclass
 from decimal import Decimal
 from functools import lru_cache
 from itertools import count
+from operator import neg
 from typing import NamedTuple, TypeAlias
 
 from ontoprob.compiler.ir import Atom, Program, Row
@@ -36,7 +37,7 @@ class Variable(NamedTuple):
     @property
     def idle(self) -> tuple[Decimal, ...]:
         """The masses where no condition holds."""
-        return (*[Decimal(0)] * len(self.outcomes), Decimal(1))
+        return _masses((0.0,) * len(self.outcomes))
 
     @property
     def prior(self) -> tuple[Decimal, ...]:
@@ -106,7 +107,7 @@ def numbered(program: Program) -> tuple[Formula, dict[Atom, int]]:
     number = numbers.__getitem__
 
     def literals(body: tuple[Atom, ...], negated: tuple[Atom, ...]) -> Body:
-        return (*map(number, body), *[-number(a) for a in negated]) if negated else tuple(map(number, body))
+        return (*map(number, body), *map(neg, map(number, negated))) if negated else tuple(map(number, body))
 
     choices = [choice for choice in program.choices if choice.outcomes]
     drawn = [tuple(map(number, choice.outcomes)) for choice in choices]
