@@ -4,7 +4,7 @@ import math
 import os
 import subprocess
 import sys
-from itertools import combinations, count
+from itertools import combinations, count, product
 from pathlib import Path
 
 import pytest
@@ -110,7 +110,8 @@ def test_a_cycle_of_existentials_is_no_clash():
     assert derive(premises, SubClassOf("A", NOTHING)) == ([], True, ())
 
 
-def test_every_pair_of_a_long_disjointness_clashes():
+def test_every_pair_of_a_long_disjointness_clashes(monkeypatch):
+    monkeypatch.setattr("ontoprob.compiler.logics.tableau.problem._DISJOINT_GROUP", 4)
     names = tuple(f"C{i}" for i in range(15))
     premises = each_guarded([DisjointClasses(names)])
     assert all(derive(premises, SubClassOf(And(pair), NOTHING)).rules for pair in combinations(names, 2))
@@ -136,6 +137,14 @@ def test_disjunctions_on_many_individuals_stay_apart():
     statements += [PropertyAssertion("r", f"i{i}", f"i{i + 1}") for i in range(300)]
     rules = derive(each_guarded([*statements, ClassAssertion("A", "i0")]), ClassAssertion("A", "i300")).rules
     assert 300 < len(rules) < 10 * 300
+
+
+def test_the_cases_of_a_successor_are_not_multiplied_out():
+    cases = [f"C{i}" for i in range(12)]
+    statements = [SubClassOf("A", Some("r", Or(tuple(cases))))]
+    for case, k in product(cases, range(3)):
+        statements += [SubClassOf(case, f"{case}_{k}"), SubClassOf(Some("r", f"{case}_{k}"), "B")]
+    assert 0 < len(derive(each_guarded(statements), SubClassOf("A", "B")).rules) < 300
 
 
 def test_derivations_with_different_heads_share_no_atom():

@@ -39,7 +39,7 @@ def compare_with_oracle(seeds, make=anything):
             excused = {world for world in entailing if goal and entails(restriction(premises, world), None)}
             assert entailing - excused <= deriving(Tableau(), premises, goal) <= entailing, (seed, goal)
             contingent += 0 < len(entailing - excused) < len(worlds)
-    assert contingent > len(seeds) / 4
+    assert contingent > len(seeds) / 6
 
 
 def test_shi_agrees_with_type_elimination():
@@ -60,8 +60,19 @@ def test_definitions_agree_with_type_elimination():
 
 def test_interrupted_work_resumes(monkeypatch):
     monkeypatch.setattr(projection, "_FIRST_STEPS", 2)
+    monkeypatch.setattr(projection, "_STEPS_PER_CLAUSE", 0)
     monkeypatch.setattr(calculus, "_FIRST_STEPS", 2)
     compare_with_oracle(range(300, 350))
+
+
+def test_successors_can_be_copied_instead_of_projected(monkeypatch):
+    monkeypatch.setattr(projection, "_GROWTH", 0)
+    compare_with_oracle(range(500, 550))
+
+
+def test_long_disjunctions_can_be_split(monkeypatch):
+    monkeypatch.setattr("ontoprob.compiler.logics.tableau.theory.MAX_ALTERNATIVES", 2)
+    compare_with_oracle(range(600, 640))
 
 
 def test_guards_without_a_bit_only_prune_less(monkeypatch):

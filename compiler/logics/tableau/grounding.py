@@ -17,7 +17,7 @@ PARENT = 0
 class Grounding:
     """Nodes and their edges. An atom at a node is the variable `node * theory.size + atom`."""
 
-    def __init__(self, theory: Theory, budget: Budget) -> None:
+    def __init__(self, theory: Theory, budget: Budget, individuals: int) -> None:
         self.clauses: list[Clause] = []
         self.labels: defaultdict[int, set[int]] = defaultdict(set)
         """The atoms that each node could have, in some world and by some choice of disjuncts."""
@@ -26,15 +26,17 @@ class Grounding:
         self._waiting: defaultdict[int, list[Clause]] = defaultdict(list)
         self._agenda: deque[int] = deque()
         self._possible: set[int] = set()
+        self._last_individual = self._last_node = PARENT + individuals
+        """Nodes past the individuals are copies of successors, which bring their own clauses."""
 
     @classmethod
     def of_abox(cls, theory: Theory, budget: Budget) -> Grounding:
-        grounding = cls(theory, budget)
         names = [
             *theory.individuals,
             *(name for link in theory.links for name in (link.subject, link.object)),
         ]
         nodes = {name: node for node, name in enumerate(dict.fromkeys(names), PARENT + 1)}
+        grounding = cls(theory, budget, len(nodes))
         for link in theory.links:
             grounding._connect(nodes[link.subject], link.role, nodes[link.object], link.support)
         for node in nodes.values():
@@ -46,7 +48,7 @@ class Grounding:
     @classmethod
     def of_successor(cls, theory: Theory, budget: Budget, demand: int, sources: Iterable[int]) -> Grounding:
         """The individual that a demand calls for, under a parent that could push from `sources`."""
-        grounding = cls(theory, budget)
+        grounding = cls(theory, budget, 1)
         role, filler = theory.demands[demand]
         node = PARENT + 1
         grounding._connect(PARENT, role, node, ())
@@ -62,27 +64,45 @@ class Grounding:
         literals = [lit + offset if lit > 0 else lit - offset for lit in clause.literals if lit != -TOP]
         self._offer(Clause(frozenset(literals), clause.support))
 
+    def add_copy(self, node: int, clauses: list[Clause]) -> None:
+        """Add the clauses of another grounding, whose parent is this node and whose other nodes are new."""
+        size = self._theory.size
+        nodes = {PARENT: node}
+        for other in sorted({abs(lit) // size for clause in clauses for lit in clause.literals} - {PARENT}):
+            nodes[other] = self._last_node = self._last_node + 1
+
+        def moved(literal: int) -> int:
+            other, atom = divmod(abs(literal), size)
+            return (nodes[other] * size + atom) * (1 if literal > 0 else -1)
+
+        for literals, support in clauses:
+            self._offer(Clause(frozenset(map(moved, literals)), support))
+
     def close(self) -> None:
-        theory, size = self._theory, self._theory.size
         while self._agenda:
-            node, atom = divmod(self._agenda[0], size)
-            triggered = theory.triggered.get(atom, ()) if node != PARENT else ()
-            self._budget.spend(1 + len(triggered))
+            self._budget.spend(2)
             variable = self._agenda.popleft()
-            label = self.labels[node]
-            label.add(atom)
-            for clause in triggered:
-                if all(literal > 0 or -literal in label for literal in clause.literals):
-                    self.add(node, clause)
-            condition = () if atom == TOP else (-variable,)
-            for role, neighbour, edge in self._edges[node]:
-                for push in theory.along(role).get(atom, ()):
-                    target = neighbour * size + push.target
-                    if target != variable:
-                        self._offer(Clause(frozenset((*condition, target)), push.support + edge))
+            node, atom = divmod(variable, self._theory.size)
+            if node <= self._last_individual:
+                self._trigger(node, atom)
             for clause in self._waiting.pop(variable, ()):
                 self._offer(clause)
             check_size(len(self.clauses))
+
+    def _trigger(self, node: int, atom: int) -> None:
+        theory = self._theory
+        label = self.labels[node]
+        label.add(atom)
+        for clause in theory.triggered.get(atom, ()) if node != PARENT else ():
+            if all(literal > 0 or -literal in label for literal in clause.literals):
+                self.add(node, clause)
+        variable = node * theory.size + atom
+        condition = () if atom == TOP else (-variable,)
+        for role, neighbour, edge in self._edges[node]:
+            for push in theory.along(role).get(atom, ()):
+                target = neighbour * theory.size + push.target
+                if target != variable:
+                    self._offer(Clause(frozenset((*condition, target)), push.support + edge))
 
     def _connect(self, subject: int, role: int, target: int, support: Support) -> None:
         self._edges[subject].append((role, target, support))

@@ -2,8 +2,9 @@
 
 from __future__ import annotations
 
-from collections import Counter, OrderedDict, defaultdict
+from collections import Counter, OrderedDict, defaultdict, deque
 from collections.abc import Sequence
+from itertools import combinations
 from typing import NamedTuple
 
 from ontoprob.compiler.ir import Atom
@@ -14,6 +15,9 @@ from ontoprob.compiler.logics.tableau.definitions import lazy_definitions
 from ontoprob.compiler.logics.tableau.proofs import Fact, Support
 from ontoprob.compiler.logics.tableau.roles import Roles
 from ontoprob.compiler.model import owl
+
+_DISJOINT_GROUP = 48
+"""Disjoint classes that are taken pair by pair."""
 
 _WITNESS = ""
 """The individual that refutes a subsumption, or that shows a domain not to be empty."""
@@ -90,17 +94,15 @@ class Problem:
             self.general += [General(disjuncts, (fact,), unfolds) for disjuncts in clauses]
 
     def _disjoint(self, parts: list[int]) -> list[tuple[int, int]]:
-        """Halves are kept apart, then their halves, so that n classes do not take n² inclusions."""
+        """A long list is grouped under fresh names, so that n classes do not take n² inclusions."""
         inclusions = []
-        groups = [parts]
-        for group in groups:
-            if len(group) <= 6:
-                inclusions += [(first, -second) for i, first in enumerate(group) for second in group[:i]]
-            else:
-                halves = group[: len(group) // 2], group[len(group) // 2 :]
-                left, right = map(self.concepts.disjunction, halves)
-                inclusions.append((left, -right))
-                groups += halves
+        pending = deque(parts)
+        while len(pending) > 1:
+            group = [pending.popleft() for _ in range(min(len(pending), _DISJOINT_GROUP))]
+            inclusions += [(first, -second) for first, second in combinations(group, 2)]
+            if pending:
+                pending.append(self.concepts.fresh_name())
+                inclusions += [(member, pending[-1]) for member in group]
         return inclusions
 
     def _deny(self, goal: Goal) -> str:

@@ -7,29 +7,42 @@ work; `resolution` gets only what depends on a disjunction or on the parent.
 from __future__ import annotations
 
 from collections import defaultdict
+from collections.abc import Callable
 from functools import partial
-from itertools import count
 
 from ontoprob.compiler.logics.tableau.budget import Budget
 from ontoprob.compiler.logics.tableau.proofs import Clause, Fact, is_sure, settle
-from ontoprob.compiler.logics.tableau.resolution import eliminate, saturate
+from ontoprob.compiler.logics.tableau.resolution import Literals, eliminate, saturate
 
 _FIRST_STEPS = 20_000
+_STEPS_PER_CLAUSE = 20
+_GROWTH = 2
+"""Lemmas per clause, past which a copy of the clauses serves a parent better."""
 
 
-def project(clauses: list[Clause], own: int, budget: Budget) -> dict[frozenset[int], Fact]:
-    """Clauses over the parent's variables. In each world, those that hold say all that the given ones do."""
+def reduce(clauses: list[Clause], own: int, budget: Budget) -> list[Clause]:
+    """Fewer clauses that, in every world, say the same of the parent."""
     clauses = _propagate(clauses, own, budget)
     for sign in (-1, 1, -1, 1):
         default = {sign * abs(lit) for clause in clauses for lit in clause.literals if abs(lit) >= own}
         clauses = _unfold(clauses, default, own, budget)
-    # Each method is exponential where the other is not, so they take turns.
-    for turn in count():
+    return clauses
+
+
+def project(
+    clauses: list[Clause], own: int, budget: Budget, may_give_up: Callable[[], bool]
+) -> dict[Literals, Fact] | None:
+    """The same over the parent's variables alone. None if that is slow or large, and giving up is allowed."""
+    steps = max(_FIRST_STEPS, _STEPS_PER_CLAUSE * len(clauses))
+    while True:
+        # Each method is exponential where the other is not, so they take turns.
         for method in (eliminate, saturate):
-            projected = budget.attempt(_FIRST_STEPS << turn, partial(method, clauses, own, budget))
+            projected = budget.attempt(steps, partial(method, clauses, own, budget))
             if projected is not None:
-                return projected
-    raise AssertionError
+                return None if len(projected) > _GROWTH * len(clauses) and may_give_up() else projected
+        if may_give_up():
+            return None
+        steps *= 2
 
 
 def _propagate(clauses: list[Clause], own: int, budget: Budget) -> list[Clause]:

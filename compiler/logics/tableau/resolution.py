@@ -67,7 +67,7 @@ class _Store:
         complement = {-pivot}
         new = []
         for other in others:
-            self._budget.spend()
+            self._budget.spend(1 + (len(rest) + len(other)) // 8)
             if opposed.isdisjoint(other):
                 resolvent = rest | (other - complement)
                 if self.add(resolvent, "Cases", (self.facts[first], self.facts[other])):
@@ -134,18 +134,25 @@ def _ranks(clauses: list[Literals], own: int) -> defaultdict[int, int]:
 
 
 def _eliminate(store: _Store, clauses: list[Clause], own: int, only_cheap: bool) -> list[Literals]:
-    """Eliminate all variables, or those whose going adds no clauses. Returns the clauses left."""
+    """Eliminate all variables, or those whose going adds no literals. Returns the clauses left."""
     containing: defaultdict[int, dict[Literals, None]] = defaultdict(dict)
+    volume: defaultdict[int, int] = defaultdict(int)
+    """The total length of the clauses that contain a literal."""
     queue: list[tuple[int, int]] = []
+    queued: dict[int, int] = {}
     touched: set[int] = set()
 
     def growth(variable: int) -> int:
+        """In literals, at most."""
         positive, negative = len(containing[variable]), len(containing[-variable])
-        return positive * negative - positive - negative
+        return (
+            (negative - 1) * volume[variable] + (positive - 1) * volume[-variable] - 2 * positive * negative
+        )
 
     def enter(literals: Literals) -> None:
         for literal in literals:
             containing[literal][literals] = None
+            volume[literal] += len(literals)
         touched.update(map(abs, literals))
 
     for literals, support in sorted(clauses, key=lambda clause: len(clause.literals)):
@@ -153,13 +160,14 @@ def _eliminate(store: _Store, clauses: list[Clause], own: int, only_cheap: bool)
             enter(literals)
     while True:
         for variable in touched:
-            if variable >= own and (containing[variable] or containing[-variable]):
-                heapq.heappush(queue, (growth(variable), variable))
+            if variable >= own and (cost := growth(variable)) != queued.get(variable):
+                queued[variable] = cost
+                heapq.heappush(queue, (cost, variable))
         touched.clear()
         if not queue or (only_cheap and queue[0][0] > 0):
             return list(dict.fromkeys(literals for found in containing.values() for literals in found))
         cost, variable = heapq.heappop(queue)
-        if cost != growth(variable):
+        if cost != queued[variable]:
             continue
         positive, negative = (
             [literals for literals in containing[pivot] if not store.is_redundant(literals)]
@@ -169,6 +177,7 @@ def _eliminate(store: _Store, clauses: list[Clause], own: int, only_cheap: bool)
             store.retire(literals)
             for literal in literals:
                 del containing[literal][literals]
+                volume[literal] -= len(literals)
             touched.update(map(abs, literals))
         for literals in positive:
             for resolvent in store.resolve(variable, literals, negative):

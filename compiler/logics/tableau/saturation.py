@@ -9,78 +9,97 @@ fixpoint of the rules does the work of blocking.
 
 from __future__ import annotations
 
-import heapq
 from dataclasses import dataclass, field
+from functools import partial
 
 from ontoprob.compiler.logics.tableau.budget import Budget
 from ontoprob.compiler.logics.tableau.grounding import PARENT, Grounding
-from ontoprob.compiler.logics.tableau.projection import project
+from ontoprob.compiler.logics.tableau.projection import project, reduce
 from ontoprob.compiler.logics.tableau.proofs import Clause, Fact
+from ontoprob.compiler.logics.tableau.resolution import Literals
 from ontoprob.compiler.logics.tableau.search import Outcome
 from ontoprob.compiler.logics.tableau.theory import Theory
+from ontoprob.compiler.passes.graphs import reachable
 
 
 @dataclass(slots=True, eq=False)
 class _Node:
-    number: int
     demand: int
     grounding: Grounding
-    lemmas: dict[frozenset[int], Fact] = field(default_factory=dict)
-    parents: set[int] = field(default_factory=set)
-    taken: set[tuple[int, Fact]] = field(default_factory=set)
-    """The lemmas of successors that are among its clauses, by individual."""
+    lemmas: dict[Literals, Fact] = field(default_factory=dict)
+    clauses: list[Clause] = field(default_factory=list)
+    """In place of lemmas that would be too many: each parent takes a copy of the node."""
+    parents: dict[_Node, None] = field(default_factory=dict)
+    successors: dict[_Node, None] = field(default_factory=dict)
+    taken: set[tuple[int, Fact | _Node]] = field(default_factory=set)
+    """The lemmas and copies that are among its clauses, by individual."""
+    visited: bool = False
+    stale: bool = True
 
 
 class Saturation:
     def __init__(self, theory: Theory, budget: Budget) -> None:
         self._theory, self._budget = theory, budget
-        self._nodes = [_Node(0, 0, Grounding.of_abox(theory, budget))]
-        self._by_request: dict[tuple[int, frozenset[int]], _Node] = {}
-        self._stale = [0]
-        """A heap of negated numbers: the newest node goes first, and the ABox last."""
-        self._queued = {0}
+        self._stack = [_Node(0, Grounding.of_abox(theory, budget))]
+        self._nodes: dict[tuple[int, frozenset[int]], _Node] = {}
         self._replaceable: set[Fact] = set()
 
     def run(self) -> Outcome:
         """The fact that holds in exactly the inconsistent worlds. If interrupted, call it again."""
+        size, budget = self._theory.size, self._budget
         while True:
-            node = self._nodes[-self._stale[0]]
-            if not self._gather(node):
-                continue
-            projected = project(node.grounding.clauses, self._theory.size, self._budget)
-            if not node.number:
-                return Outcome(projected.get(frozenset()))
-            self._queued.remove(-heapq.heappop(self._stale))
-            if self._publish(node, projected):
-                for parent in node.parents:
-                    self._queue(parent)
+            node = self._stack[-1]
+            if not node.stale:
+                self._stack.pop()
+            elif self._gather(node):
+                clauses = reduce(node.grounding.clauses, size, budget)
+                projected = project(clauses, size, budget, partial(self._can_copy, node, clauses))
+                if len(self._stack) == 1:
+                    return Outcome(projected.get(frozenset()) if projected else None)
+                node.stale = False
+                if projected is None:
+                    node.clauses = _under(node.demand, clauses)
+                if projected is None or self._publish(node, projected):
+                    self._stack += [parent for parent in node.parents if not parent.stale]
+                    for parent in node.parents:
+                        parent.stale = True
 
     def _gather(self, node: _Node) -> bool:
-        """Take in the lemmas of the node's successors. False if it must wait for new ones, or has grown."""
+        """Take in what the node's successors say. False if it must wait for one, or has grown."""
         theory, grounding = self._theory, node.grounding
+        node.visited = True
         grounding.close()
-        before = len(self._nodes), len(node.taken)
+        before = len(node.taken)
         for individual, label in list(grounding.labels.items()):
             for demand in sorted(label & theory.demands.keys()) if individual != PARENT else ():
                 sources = frozenset(label & theory.along(theory.demands[demand].role).keys())
                 successor = self._successor(demand, sources)
-                successor.parents.add(node.number)
+                successor.parents[node] = node.successors[successor] = None
                 self._budget.spend(1 + len(successor.lemmas))
                 for literals, fact in successor.lemmas.items():
                     if (individual, fact) not in node.taken:
                         node.taken.add((individual, fact))
                         grounding.add(individual, Clause(literals, (fact,)))
-        return before == (len(self._nodes), len(node.taken))
+                if successor.clauses and (individual, successor) not in node.taken:
+                    node.taken.add((individual, successor))
+                    grounding.add_copy(individual, successor.clauses)
+        unvisited = [successor for successor in node.successors if not successor.visited]
+        self._stack += unvisited
+        return not unvisited and before == len(node.taken)
 
     def _successor(self, demand: int, sources: frozenset[int]) -> _Node:
-        if (demand, sources) not in self._by_request:
+        if (demand, sources) not in self._nodes:
             grounding = Grounding.of_successor(self._theory, self._budget, demand, sources)
-            node = self._by_request[demand, sources] = _Node(len(self._nodes), demand, grounding)
-            self._nodes.append(node)
-            self._queue(node.number)
-        return self._by_request[demand, sources]
+            self._nodes[demand, sources] = _Node(demand, grounding)
+        return self._nodes[demand, sources]
 
-    def _publish(self, node: _Node, projected: dict[frozenset[int], Fact]) -> bool:
+    def _can_copy(self, node: _Node, clauses: list[Clause]) -> bool:
+        """Whether the clauses are about a parent, and final: a node on a cycle would copy itself for ever."""
+        about_parent = any(abs(lit) < self._theory.size for clause in clauses for lit in clause.literals)
+        below = reachable(node.successors, lambda other: other.successors)
+        return about_parent and not any(other.stale for other in below)
+
+    def _publish(self, node: _Node, projected: dict[Literals, Fact]) -> bool:
         """Give the lemmas their latest proofs, which cover the earlier ones. True if parents should know."""
         changed = False
         for literals, proof in projected.items():
@@ -101,7 +120,7 @@ class Saturation:
             changed |= fact.needs != needs or fact.sure
         return changed
 
-    def _queue(self, number: int) -> None:
-        if number not in self._queued:
-            self._queued.add(number)
-            heapq.heappush(self._stale, -number)
+
+def _under(demand: int, clauses: list[Clause]) -> list[Clause]:
+    """The clauses of a successor bind only a parent that has its demand."""
+    return [Clause(literals | {-demand}, support) for literals, support in clauses if demand not in literals]

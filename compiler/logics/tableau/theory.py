@@ -10,7 +10,7 @@ further pushes, so reasoning needs to know only the role hierarchy.
 
 from __future__ import annotations
 
-from collections import defaultdict
+from collections import defaultdict, deque
 from collections.abc import Iterable
 from typing import NamedTuple
 
@@ -21,6 +21,7 @@ from ontoprob.compiler.logics.tableau.problem import Problem
 from ontoprob.compiler.logics.tableau.proofs import Clause, Support
 from ontoprob.compiler.logics.tableau.roles import Chain
 
+MAX_ALTERNATIVES = 8
 MAX_PATHS = 2_000
 """Pushes made for one restriction. Chains within chains can need exponentially many."""
 
@@ -95,8 +96,16 @@ class Theory:
 
     def _add_clause(self, literals: Iterable[int], support: Support = ()) -> None:
         clause = frozenset(literals)
-        if TOP not in clause and not any(-literal in clause for literal in clause):
-            self.clauses.append(Clause(clause if clause and min(clause) < 0 else clause | {-TOP}, support))
+        if TOP in clause or any(-literal in clause for literal in clause):
+            return
+        conditions = [literal for literal in clause if literal < 0] or [-TOP]
+        alternatives = deque(sorted(literal for literal in clause if literal > 0))
+        # Resolution copies a clause for each literal that it replaces, so a long one becomes a tree.
+        while len(alternatives) > MAX_ALTERNATIVES:
+            group = [alternatives.popleft() for _ in range(MAX_ALTERNATIVES)]
+            alternatives.append(self._fresh())
+            self.clauses.append(Clause(frozenset([-alternatives[-1], *group])))
+        self.clauses.append(Clause(frozenset([*conditions, *alternatives]), support))
 
     def _literals(self, disjuncts: Iterable[int]) -> frozenset[int]:
         """Absorption: whatever Horn clauses can recognise becomes a condition, not an alternative."""
