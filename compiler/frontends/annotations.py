@@ -3,7 +3,7 @@
 from __future__ import annotations
 
 import re
-from collections.abc import Mapping, Sequence
+from collections.abc import Iterable, Mapping, Sequence
 
 from ontoprob.compiler.errors import InputError, Origin
 from ontoprob.compiler.model.ontology import Condition, Context, ContextLiteral
@@ -48,6 +48,11 @@ def looks_like_probability(property_iri: str, value: str) -> bool:
     if _SUGGESTIVE_NAME.search(local_name(property_iri)):
         return True
     return len(value) < 30 and _NUMBER.fullmatch(value.strip()) is not None and 0 < float(value.strip()) < 1
+
+
+def has_coin(conditions: Iterable[Condition]) -> bool:
+    """Whether stating an axiom with these conditions a second time would make it more probable."""
+    return any(isinstance(condition, float) and condition < 1 for condition in conditions)
 
 
 def parse_condition(text: str, origin: Origin) -> Condition:

@@ -5,7 +5,7 @@ from __future__ import annotations
 import os
 import re
 import sys
-from collections.abc import Hashable, Iterator, Sequence
+from collections.abc import Sequence
 from dataclasses import dataclass
 from typing import TYPE_CHECKING, Any, TypeAlias
 
@@ -16,10 +16,10 @@ from ontoprob.compiler.frontends.garbage import without_collection
 from ontoprob.compiler.frontends.obo import read_obo
 from ontoprob.compiler.frontends.owl.collector import Collector, Pending, Shared
 from ontoprob.compiler.frontends.owl.terms import file_iri
+from ontoprob.compiler.frontends.repeats import repeated_coins
 from ontoprob.compiler.frontends.sssom import read_sssom
 from ontoprob.compiler.frontends.text import read_text
 from ontoprob.compiler.model.ontology import Axiom, Header, Ontology
-from ontoprob.compiler.model.owl import entities
 from ontoprob.compiler.model.source import SourceText, source_name
 from ontoprob.compiler.model.vocabulary import local_name
 
@@ -62,7 +62,7 @@ class _Loader:
         self._shared = Shared(self._ontology, annotations)
         self._confidence = confidence
         self._documents: list[_Document] = []
-        self._contents: set[tuple[str, str]] = set()
+        self._contents: dict[str, list[str]] = {}
         self._paths: set[str] = set()
         self._objects: list[Any] = []
         self._importable: set[str] = set()
@@ -106,10 +106,14 @@ class _Loader:
             if document.pending:
                 document.pending.finish()
                 document.pending = None
+        repeats = list(
+            repeated_coins([(document.axioms, document.collector) for document in self._documents])
+        )
+        for document in self._documents:
             if document.collector:
                 document.collector.close()
         self._ontology.axioms = [axiom for document in self._documents for axiom in document.axioms]
-        self._ontology.warnings += _copies([document.axioms for document in self._documents])
+        self._ontology.warnings += repeats
         self._ontology.warnings += [
             f"--annotation {name} matches no annotation in the files; "
             "give its IRI, prefixed name or local name"
@@ -161,10 +165,10 @@ class _Loader:
             if os.path.realpath(source.path) in self._paths:
                 return True
             self._paths.add(os.path.realpath(source.path))
-        content = source_name(source.path), source.text
-        if content in self._contents:
+        namesakes = self._contents.setdefault(source_name(source.path), [])
+        if source.text in namesakes:
             return True
-        self._contents.add(content)
+        namesakes.append(source.text)
         return False
 
     def _read_obo(self, source: SourceText) -> Header:
@@ -236,29 +240,3 @@ class _Loader:
             self._ontology.warnings.append(
                 f"{origin}: the import <{iri}> is left out{detail}, so answers may be incomplete"
             )
-
-
-def _copies(files: list[list[Axiom]]) -> Iterator[str]:
-    """Warn of a file with the same coins as an earlier one, such as one ontology in two syntaxes."""
-    by_numbers: dict[Hashable, list[list[Axiom]]] = {}
-    for axioms in files if len(files) > 1 else ():
-        coins = [axiom for axiom in axioms if any(isinstance(c, float) and c < 1 for c in axiom.conditions)]
-        alike = by_numbers.setdefault(frozenset(frozenset(axiom.conditions) for axiom in coins), [])
-        earlier = next((other for other in alike if _outline(other) == _outline(coins)), None)
-        if earlier:
-            yield (
-                f"{coins[0].origin.file} repeats the uncertain axioms of {earlier[0].origin.file}, so each "
-                "probability counts twice; if they are one ontology, give only one of them"
-            )
-        alike.append(coins)
-
-
-def _outline(axioms: list[Axiom]) -> set[Hashable]:
-    """Enough to know axioms again in another syntax, which may order their parts otherwise."""
-    return {
-        (
-            frozenset(iri for _, iri in entities(axiom.statement) if iri[:2] != "_:"),
-            frozenset(axiom.conditions),
-        )
-        for axiom in axioms
-    }

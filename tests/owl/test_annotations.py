@@ -140,7 +140,7 @@ def test_a_repeated_axiom_is_one_coin():
 def test_an_uncertain_axiom_that_is_also_certain_gets_a_warning():
     loaded = ontology('SubClassOf(:A :B)\nSubClassOf(Annotation(:prob "0.5") :A :B)')
     assert [axiom.conditions for axiom in loaded.axioms] == [(), (0.5,)]
-    assert loaded.warnings[0].startswith("t.owl:4: an uncertain axiom is also stated without")
+    assert loaded.warnings[0].startswith("t.owl:3: an uncertain axiom is also stated without")
 
 
 def test_a_probability_must_be_a_literal():

@@ -3,11 +3,12 @@
 from __future__ import annotations
 
 import itertools
-from collections.abc import Hashable, Sequence
-from typing import NamedTuple, Protocol
+from collections.abc import Hashable, Iterator, Sequence
+from typing import Any, NamedTuple, Protocol
 
 from ontoprob.compiler.errors import InputError, Origin
 from ontoprob.compiler.frontends.annotations import (
+    has_coin,
     is_uncertainty,
     looks_like_probability,
     names_property,
@@ -31,6 +32,7 @@ from ontoprob.compiler.model.vocabulary import local_name
 
 LABELS = (owl.RDFS + "label", "http://www.w3.org/2004/02/skos/core#prefLabel")
 DEPRECATED = owl.OWL + "deprecated"
+_SUBPROPERTY = owl.RDFS + "subPropertyOf"
 
 # With a single operand these say nothing. Older tools write them all the same.
 _NEED_TWO = frozenset(
@@ -90,11 +92,12 @@ class Collector:
         self._iris: list[str] = []
         self._imports: list[tuple[str, Origin]] = []
         self._is_uncertainty: dict[str, bool] = {}
-        self._readings: dict[tuple[Term, ...], _Reading] = {}
-        # By `structure`: certain axioms, the lines of uncertain ones, and these with their annotations.
-        self._certain: set[Hashable] = set()
-        self.uncertain: dict[Hashable, int] = {}
-        self._annotated: set[Hashable] = set()
+        self._readings: dict[tuple[str, Literal], _Reading] = {}
+        # By `structure`: the lines of certain axioms, the annotations of uncertain ones, and further ones.
+        self._certain: dict[Hashable, int] = {}
+        self.uncertain: dict[Hashable, Hashable] = {}
+        self._restated: set[tuple[Hashable, Hashable]] = set()
+        self._with_coins: set[Hashable] = set()
         self._tally = Tally(path)
 
     @property
@@ -146,6 +149,16 @@ class Collector:
                 self._vocabulary.obsolete.add(subject)
         elif self.is_uncertainty(property_iri):
             self._unattached(property_iri, line)
+        elif property_iri == _SUBPROPERTY and isinstance(value, str):
+            self._note_subproperty(subject, value, line)
+
+    def _note_subproperty(self, sub: str, sup: str, line: int) -> None:
+        if self.is_uncertainty(sup) and not self.is_uncertainty(sub):
+            self.warn(
+                f"<{sub}> is a subproperty of <{sup}>, but its values are not read as probabilities; "
+                f"if they are, add --annotation {local_name(sub)}",
+                line,
+            )
 
     def is_uncertainty(self, property_iri: str) -> bool:
         known = self._is_uncertainty.get(property_iri)
@@ -158,17 +171,23 @@ class Collector:
             )
         return known
 
+    def coins(self) -> Iterator[Hashable]:
+        """A key for each axiom with a probability below 1, equal for the same axiom in another file."""
+        for key in itertools.chain(self.uncertain.items(), self._restated):
+            if key[1] in self._with_coins:
+                yield key
+
     def close(self) -> None:
         """Report the warnings, once everything has been added."""
-        for key, line in self.uncertain.items() if self._certain else ():
-            if key in self._certain:
+        for key, line in self._certain.items() if self.uncertain else ():
+            if key in self.uncertain:
                 self.warn(
                     "an uncertain axiom is also stated without a probability, so it always holds; "
                     "remove the plain copy if that is not meant",
                     line,
                 )
         self.shared.ontology.warnings.extend(self._tally)
-        for table in (self._certain, self.uncertain, self._annotated):
+        for table in (self._certain, self.uncertain, self._restated):
             table.clear()
 
     def add_axiom(self, item: Node, annotations: list[Node], line: int) -> None:
@@ -181,14 +200,13 @@ class Collector:
             return
         # An ontology is a set of axioms, each with a set of annotations: a repeat is not a second coin.
         key = structure(item)
-        if conditions:
-            self.uncertain.setdefault(key, line)
-            seen, key = self._annotated, (key, annotations_key)
-        else:
-            seen = self._certain
+        seen: dict[Hashable, Any] = self.uncertain if conditions else self._certain
         size = len(seen)
-        seen.add(key)
+        first = seen.setdefault(key, annotations_key if conditions else line)
         if len(seen) > size:
+            self.axioms.append(Axiom(statement, origin, self._source, conditions))
+        elif conditions and first != annotations_key and (key, annotations_key) not in self._restated:
+            self._restated.add((key, annotations_key))
             self.axioms.append(Axiom(statement, origin, self._source, conditions))
         elif any(isinstance(condition, float) for condition in conditions):
             self.warn("an axiom is repeated with the same annotations, and counts once", line)
@@ -198,11 +216,12 @@ class Collector:
         args = annotations[0].args
         if len(annotations) > 1 or len(args) != 2 or type(args[0]) is not str or type(args[1]) is not Literal:
             return self._read_afresh(annotations, origin)
-        reading = self._readings.get(tuple(args))
+        pair = args[0], args[1]
+        reading = self._readings.get(pair)
         if reading is None:
             reading = self._read_afresh(annotations, origin)
             if reading.conditions:
-                self._readings[tuple(args)] = reading
+                self._readings[pair] = reading
         return reading
 
     def _read_afresh(self, annotations: list[Node], origin: Origin) -> _Reading:
@@ -221,9 +240,10 @@ class Collector:
                     f"if it is one, add --annotation {local_name(property_iri)}",
                     origin.line,
                 )
-        return _Reading(
-            tuple(conditions.values()), frozenset(map(structure, annotations)) if conditions else None
-        )
+        key = frozenset(map(structure, annotations)) if conditions else None
+        if has_coin(conditions.values()):
+            self._with_coins.add(key)
+        return _Reading(tuple(conditions.values()), key)
 
     def _read_annotation(self, annotation: Node, line: int) -> tuple[str, str | Literal]:
         args = annotation.args
@@ -249,6 +269,7 @@ class Collector:
                 self.note_unattached([item], line)
             case "SubAnnotationPropertyOf", [str(sub), str(sup)]:
                 self.shared.annotation_properties.update((sub, sup))
+                self._note_subproperty(sub, sup, line)
             case "AnnotationPropertyDomain" | "AnnotationPropertyRange", [str(property_iri), str()]:
                 self.shared.annotation_properties.add(property_iri)
             case _:

@@ -14,6 +14,8 @@ from ontoprob.compiler.limits import MAX_NESTING
 from ontoprob.compiler.model.owl import OWL, RDF, RDFS, XSD
 
 STANDARD_PREFIXES = {"owl": OWL, "rdf": RDF, "rdfs": RDFS, "xsd": XSD}
+SCHEME = re.compile(r"[A-Za-z][A-Za-z0-9+.-]*:")
+"""How an absolute IRI starts."""
 _HTTPS_NAMESPACES = tuple(iri.replace("http:", "https:") for iri in STANDARD_PREFIXES.values())
 
 _UNORDERED = frozenset(
@@ -76,8 +78,10 @@ def structure(term: Term) -> Hashable:
     if not isinstance(term, Node):
         return term
     parts: list[Any] = term.args
-    if Node in map(type, parts):
-        parts = list(map(structure, parts))
+    for part in parts:
+        if type(part) is Node:
+            parts = [structure(part) if type(part) is Node else part for part in parts]
+            break
     if term.name in _UNORDERED:
         return term.name, frozenset(parts)
     return term.name, *parts

@@ -36,10 +36,17 @@ class Translator:
 
     def __init__(self, vocabulary: Vocabulary, anonymous_names: Iterator[str]) -> None:
         self._entities = {sort: vocabulary.entities[kind] for sort, kind in _KINDS.items()}
+        self._classes = vocabulary.entities["class"]
         self._anonymous_names = anonymous_names
         self._anonymous: dict[str, str] = {}
 
     def statement(self, axiom: Node) -> owl.Statement:
+        # Most of a large ontology is of this one shape.
+        if axiom.name == "SubClassOf" and len(axiom.args) == 2:
+            sub, sup = axiom.args
+            if type(sub) is str and type(sup) is str and sub[:2] != "_:" and sup[:2] != "_:":
+                self._classes[sub] = self._classes[sup] = None
+                return owl.SubClassOf(sub, sup)
         statement: owl.Statement | None = self._construct(axiom, "x", "Ontology")
         if statement is not None:
             return statement

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+from collections.abc import Hashable
 from typing import get_args
 
 from ontoprob.compiler.frontends.grammar import parse
@@ -13,7 +14,7 @@ from ontoprob.compiler.frontends.owl.manchester.descriptions import (
     line_of,
     rule_of,
 )
-from ontoprob.compiler.frontends.owl.terms import Literal, Node, Term, file_iri, node
+from ontoprob.compiler.frontends.owl.terms import Literal, Node, Term, file_iri, node, structure
 from ontoprob.compiler.model.owl import Trait
 from ontoprob.compiler.model.source import SourceText
 
@@ -24,6 +25,7 @@ _SECTIONS = {
         "SuperClassOf": "SubClassOf",
         "EquivalentTo": "EquivalentClasses",
         "DisjointWith": "DisjointClasses",
+        "Individuals": "ClassAssertion",
     },
     **{
         f"{kind}Property": {
@@ -62,6 +64,8 @@ class ManchesterDocument:
     def __init__(self, source: SourceText, collector: Collector) -> None:
         self._collector = collector
         self._read = read = Descriptions(collector)
+        self._frames: dict[Hashable, Term] = {}
+        """The frame in which each annotated axiom is first stated."""
         self._items = parse("manchester", source.text, source.path, 1).children
         for item in self._items:
             self._read_header(rule_of(item), children(item))
@@ -142,7 +146,13 @@ class ManchesterDocument:
             ):
                 annotations, rest = self._annotated(children(entry))
                 axiom = self._axiom(frame, name, subject, rest)
-                self._collector.add(node(axiom.name, *annotations, *axiom.args), line_of(rest[-1]))
+                if not (annotations and self._is_mirrored(axiom, annotations, subject)):
+                    self._collector.add(node(axiom.name, *annotations, *axiom.args), line_of(rest[-1]))
+
+    def _is_mirrored(self, axiom: Node, annotations: list[Node], subject: Term) -> bool:
+        """Protégé writes an equivalence or the like in the frames of both its sides, which is no repeat."""
+        key = structure(axiom), frozenset(map(structure, annotations))
+        return self._frames.setdefault(key, subject) != subject
 
     def _axiom(self, frame: str, section: str, subject: Term, parts: list[Parsed]) -> Node:
         read = self._read

@@ -6,7 +6,15 @@ from collections import defaultdict
 from typing import TypeAlias
 
 from ontoprob.compiler.frontends.owl.collector import Collector
-from ontoprob.compiler.frontends.owl.rdf.graph import FIRST, RESERVED, TYPE, Graph, Value, in_namespace
+from ontoprob.compiler.frontends.owl.rdf.graph import (
+    FIRST,
+    ON_PROPERTY,
+    RESERVED,
+    TYPE,
+    Graph,
+    Value,
+    in_namespace,
+)
 from ontoprob.compiler.frontends.owl.terms import Literal, node
 from ontoprob.compiler.model.owl import OWL, RDFS
 
@@ -33,6 +41,8 @@ OBJECT_TRAITS = {
 _BUILT_IN_ANNOTATIONS = in_namespace(RDFS, "label comment seeAlso isDefinedBy") | in_namespace(
     OWL, "deprecated versionInfo priorVersion backwardCompatibleWith incompatibleWith versionIRI"
 )
+_BUILT_IN_OBJECT = in_namespace(OWL, "topObjectProperty bottomObjectProperty")
+_BUILT_IN_DATA = in_namespace(OWL, "topDataProperty bottomDataProperty")
 _SAME_KIND = frozenset({RDFS + "subPropertyOf", OWL + "equivalentProperty", OWL + "propertyDisjointWith"})
 _PROPERTY_SCHEMA = _SAME_KIND | {
     RDFS + "domain",
@@ -60,10 +70,7 @@ class Declarations:
         self._read()
 
     def kind(self, iri: Value) -> PropertyKind | None:
-        if iri in self._entities["property"] or iri in (
-            OWL + "topObjectProperty",
-            OWL + "bottomObjectProperty",
-        ):
+        if iri in self._entities["property"] or iri in _BUILT_IN_OBJECT:
             return "Object"
         if self.is_data_property(iri):
             return "Data"
@@ -72,10 +79,7 @@ class Declarations:
         return "Object" if isinstance(iri, str) and iri.startswith("_:") else None
 
     def is_data_property(self, iri: Value) -> bool:
-        return iri in self._entities["data property"] or iri in (
-            OWL + "topDataProperty",
-            OWL + "bottomDataProperty",
-        )
+        return iri in self._entities["data property"] or iri in _BUILT_IN_DATA
 
     def is_data_range(self, value: Value) -> bool:
         if isinstance(value, Literal):
@@ -92,7 +96,7 @@ class Declarations:
         if value in self._entities["individual"] or isinstance(value, Literal):
             return False
         if value.startswith("_:"):
-            return value in self.ontologies or OWL + "onProperty" in self._graph.parts.get(value, ())
+            return value in self.ontologies or ON_PROPERTY in self._graph.parts.get(value, ())
         is_class = value in self._entities["class"] or value in self._used_as_class
         return is_class or value in self.ontologies or self.kind(value) is not None
 
@@ -110,14 +114,14 @@ class Declarations:
                 self._assume(value, "Object")
             elif predicate == OWL + "propertyChainAxiom" or value in OBJECT_TRAITS:
                 self._assume(subject, "Object")
-        restricted = [parts for parts in self._graph.parts.values() if OWL + "onProperty" in parts]
+        restricted = [parts for parts in self._graph.parts.values() if ON_PROPERTY in parts]
         for parts in restricted:
-            if not self.kind(parts[OWL + "onProperty"]) and (kind := self.kind_by_filler(parts)):
-                self._assume(parts[OWL + "onProperty"], kind)
+            if not self.kind(parts[ON_PROPERTY]) and (kind := self.kind_by_filler(parts)):
+                self._assume(parts[ON_PROPERTY], kind)
         self._spread(related)
         for iri in (
             *(subject for subject, _, _ in self._schema),
-            *(parts[OWL + "onProperty"] for parts in restricted),
+            *(parts[ON_PROPERTY] for parts in restricted),
         ):
             if iri in self._with_literals:
                 self._assume(iri, "Data")

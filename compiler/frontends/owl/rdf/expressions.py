@@ -6,13 +6,12 @@ from collections.abc import Callable
 
 from ontoprob.compiler.errors import InputError, LimitError, Origin
 from ontoprob.compiler.frontends.owl.rdf.declarations import Declarations
-from ontoprob.compiler.frontends.owl.rdf.graph import FIRST, NIL, REST, SWRL, TYPE, Graph, Value
+from ontoprob.compiler.frontends.owl.rdf.graph import FIRST, NIL, ON_PROPERTY, REST, SWRL, TYPE, Graph, Value
 from ontoprob.compiler.frontends.owl.terms import Literal, Node, Term, node, show, too_deep
 from ontoprob.compiler.frontends.owl.translate import MalformedError
 from ontoprob.compiler.limits import MAX_NESTING
 from ontoprob.compiler.model.owl import NOTHING, OWL, RDFS, THING, XSD
 
-ON_PROPERTY = OWL + "onProperty"
 BOOLEANS = {
     OWL + "intersectionOf": "IntersectionOf",
     OWL + "unionOf": "UnionOf",
@@ -29,6 +28,7 @@ _CARDINALITIES = {
     OWL + "maxQualifiedCardinality": "MaxCardinality",
     OWL + "qualifiedCardinality": "ExactCardinality",
 }
+_HAS_VALUE = OWL + "hasValue"
 _RESOURCE = RDFS + "Resource"
 
 
@@ -167,7 +167,7 @@ class Expressions:
     def _restriction(self, parts: dict[str, Value]) -> Term:
         on = parts[ON_PROPERTY]
         kind = self._declarations.kind(on)
-        if kind != "Object" or self._declarations.is_data_property(on) or OWL + "hasValue" in parts:
+        if kind != "Object" or self._declarations.is_data_property(on) or _HAS_VALUE in parts:
             by_filler = self._declarations.kind_by_filler(parts)
             # A name that a data property ranges over is a datatype, declared or not.
             kind = "Data" if kind == "Data" else by_filler or "Object"
@@ -175,6 +175,8 @@ class Expressions:
         filler = self.concept if kind == "Object" else self.data_range
         built: list[Term] = []
         for predicate, value in parts.items():
+            if predicate == ON_PROPERTY:
+                continue
             if predicate in _QUANTIFIERS:
                 built.append(Node(kind + _QUANTIFIERS[predicate], [role, filler(value)]))
             elif predicate in _CARDINALITIES:
@@ -182,7 +184,7 @@ class Expressions:
                 count = Literal(value.value.strip()) if isinstance(value, Literal) else value
                 qualified = [filler(qualifier)] if qualifier else []
                 built.append(node(kind + _CARDINALITIES[predicate], count, role, *qualified))
-            elif predicate == OWL + "hasValue":
+            elif predicate == _HAS_VALUE:
                 built.append(node(kind + "HasValue", role, value))
             elif predicate == OWL + "hasSelf" and isinstance(value, Literal) and value.value in ("true", "1"):
                 built.append(node("ObjectHasSelf", role))

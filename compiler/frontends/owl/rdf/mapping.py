@@ -9,17 +9,18 @@ from ontoprob.compiler.errors import InputError, Origin
 from ontoprob.compiler.frontends.owl.collector import Collector
 from ontoprob.compiler.frontends.owl.rdf.axioms import AXIOM_TYPES, Axioms, UnmappedError
 from ontoprob.compiler.frontends.owl.rdf.declarations import Declarations
-from ontoprob.compiler.frontends.owl.rdf.expressions import BOOLEANS, ON_PROPERTY, Expressions
+from ontoprob.compiler.frontends.owl.rdf.expressions import BOOLEANS, Expressions
 from ontoprob.compiler.frontends.owl.rdf.graph import (
     ANNOTATED,
     AXIOM,
+    DRAFTED,
     FIRST,
+    ON_PROPERTY,
     REIFIED,
     RESERVED,
     TYPE,
     Graph,
     Triple,
-    Value,
 )
 from ontoprob.compiler.frontends.owl.terms import Literal, Node, show, structure
 from ontoprob.compiler.frontends.owl.translate import MalformedError
@@ -41,8 +42,7 @@ class RdfDocument:
         self._declarations = Declarations(graph, collector)
         self._expressions = Expressions(graph, self._declarations, collector.path)
         self._axioms = Axioms(self._declarations, self._expressions)
-        self._annotations: dict[str, list[Node]] = {}
-        """Of each node that stands for an axiom."""
+        self._annotations = graph.annotations
         self._plain: dict[Triple, int] = {}
         """The triples that are neither annotations of axioms nor, so far, reified."""
         self._unasserted: dict[Hashable, int] = {}
@@ -54,7 +54,10 @@ class RdfDocument:
 
     def finish(self) -> None:
         reifiers = self._find_reifiers()
-        axiom_nodes = self._gather_annotations()
+        statements = self._graph.statements
+        axiom_nodes = [triple for triple in statements if triple[1] == TYPE and triple[2] in AXIOM_TYPES]
+        self._graph.gather_annotations([*reifiers, *(triple[0] for triple in axiom_nodes)])
+        self._plain = dict(statements)
         # What may be uncertain comes first, so that a plain copy of it is known for one.
         for reifier in reifiers:
             self._add_reified(reifier)
@@ -72,33 +75,17 @@ class RdfDocument:
         for name, parts in graph.parts.items():
             if AXIOM in parts or not parts.keys().isdisjoint(ANNOTATED) or parts.keys() >= _REIFIED:
                 reifiers.append(name)
-                self._annotations[name] = []
             elif not name.startswith("_:"):
                 for predicate in _DEFINING:
                     if predicate in parts:
                         graph.statements[name, predicate, parts[predicate]] = graph.lines[name]
         return reifiers
 
-    def _gather_annotations(self) -> list[Triple]:
-        """File the annotations of axioms under their nodes. Returns the triples that make a node an axiom."""
-        statements = self._graph.statements
-        axiom_nodes = [triple for triple in statements if triple[1] == TYPE and triple[2] in AXIOM_TYPES]
-        self._annotations.update((triple[0], []) for triple in axiom_nodes)
-        made: dict[tuple[str, Value], Node] = {}
-        for triple, line in statements.items():
-            annotations = self._annotations.get(triple[0])
-            if annotations is None or triple[1] == TYPE:
-                self._plain[triple] = line
-            else:
-                pair = triple[1:]
-                annotations.append(made.get(pair) or made.setdefault(pair, Node("Annotation", [*pair])))
-        return axiom_nodes
-
     def _add_reified(self, reifier: str) -> None:
         graph, collector = self._graph, self._collector
         parts, line, annotations = graph.parts[reifier], graph.lines[reifier], self._annotations[reifier]
-        is_owl = REIFIED[0] not in parts
-        source, link, target = ANNOTATED if is_owl else REIFIED
+        spelling = REIFIED if REIFIED[0] in parts else DRAFTED if DRAFTED[0] in parts else ANNOTATED
+        source, link, target = spelling
         subject, predicate, value = parts.get(source), parts.get(link), parts.get(target)
         if (
             not isinstance(subject, str)
@@ -106,8 +93,10 @@ class RdfDocument:
             or value is None
             or reifier in graph.conflicts
         ):
-            if self._is_uncertain(annotations):
-                wanted = ", ".join(map(show, (source, link, target)))
+            # An owl:AllDisjointClasses or the like needs no triple, even if it is typed owl:Axiom too.
+            is_whole = any((reifier, TYPE, kind) in graph.statements for kind in AXIOM_TYPES)
+            if self._is_uncertain(annotations) and not (is_whole and parts.keys().isdisjoint(spelling)):
+                wanted = ", ".join(map(show, spelling))
                 raise InputError(
                     f"cannot tell which axiom this probability belongs to; give one each of {wanted}",
                     Origin(collector.path, line),
@@ -117,9 +106,13 @@ class RdfDocument:
         was_plain = self._plain.pop(triple, None) is not None
         asserted = was_plain or triple in graph.statements
         # RDF's own reification only talks about a triple, without stating it.
-        if not (asserted or is_owl or self._is_uncertain(annotations)):
+        if not (asserted or spelling is not REIFIED or self._is_uncertain(annotations)):
             return
-        self._expressions.used.add(reifier)
+        # Freed now, its memory serves the axioms. Any further parts are left for whatever uses them.
+        if len(parts) <= len(spelling) + 1:
+            del graph.parts[reifier]
+        else:
+            self._expressions.used.add(reifier)
         own = self._annotations.get(subject)
         if own is not None and predicate != TYPE:
             collector.note_unattached(annotations, line)
@@ -158,8 +151,9 @@ class RdfDocument:
             )
 
     def _axiom(self, triple: Triple, line: int) -> Node | None:
+        subject, predicate, value = triple
         try:
-            axiom = self._axioms.axiom(*triple)
+            axiom = self._axioms.axiom(subject, predicate, value)
         except UnmappedError as error:
             self._collector.warn(f"a triple means nothing in OWL and is left out: it has {error}", line)
         except MalformedError as error:

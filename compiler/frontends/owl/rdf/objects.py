@@ -35,7 +35,7 @@ def from_rdflib(graph: rdflib.Graph) -> tuple[str, Graph, dict[str, str]]:
     iris = [iri for iri, *rest in triples if rest == [TYPE, OWL + "Ontology"] and not iri.startswith("_:")]
     name = _source_name(min(iris, key=imported.__contains__)) if iris else "graph"
     prefixes = {prefix: str(namespace) for prefix, namespace in sorted(graph.namespaces())}
-    return name, Graph((*triple, 0) for triple in triples), prefixes
+    return name, Graph(triples), prefixes
 
 
 def from_owlready2(ontology: Any) -> tuple[str, Graph, dict[str, str]]:

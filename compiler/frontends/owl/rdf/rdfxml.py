@@ -17,6 +17,7 @@ _PLAIN_DOCTYPE = re.compile(
 _SYNTAX_ATTRIBUTES = frozenset({"about", "ID", "nodeID", "resource", "datatype", "parseType"})
 _PARSE_TYPES = {name.lower(): name for name in ("Collection", "Resource", "Triple", "Literal")}
 _ODD_PARSE_TYPE = re.compile(rf"""parseType\s*=\s*["'](?!(?:{"|".join(_PARSE_TYPES.values())})["'])""")
+_XML_LITERAL = (("rdf.:parseType", "Literal"), ("rdf.:datatype", RDF + "XMLLiteral"))
 _ESCAPES = str.maketrans({"&": "&amp;", "<": "&lt;", ">": "&gt;", '"': "&quot;"})
 # A level of a class expression takes two elements, or more where a list is written out cell by cell.
 _MAX_DEPTH = 100 * MAX_NESTING
@@ -75,13 +76,17 @@ def tidy_rdfxml(source: SourceText) -> str:
     parser = XmlParser(source)
     pieces: list[str] = []
     line, depth = 1, 0
+    # The strict parser refuses an XML literal that is empty or has a datatype, so only its text is kept.
+    literal_depth = 0
     rdf_prefixes = {""}
 
     def start(name: str, attributes: dict[str, str]) -> None:
-        nonlocal line, depth
+        nonlocal line, depth, literal_depth
         depth += 1
         if depth > _MAX_DEPTH:
             raise too_deep(parser.origin)
+        if literal_depth:
+            return
         # Inside the tag, line breaks do not become part of a literal.
         gap = max(0, parser.expat.CurrentLineNumber - line)
         line += gap
@@ -91,13 +96,18 @@ def tidy_rdfxml(source: SourceText) -> str:
                 rdf_prefixes.add(key.removeprefix("xmlns:"))
         for attribute in attributes.items():
             key, value = _tidy_attribute(*attribute, rdf_prefixes)
-            pieces.append(f' {key}="{value.translate(_ESCAPES)}"'.replace("\n", "&#10;"))
+            if (key, value) in _XML_LITERAL:
+                literal_depth = depth
+            else:
+                pieces.append(f' {key}="{value.translate(_ESCAPES)}"'.replace("\n", "&#10;"))
         pieces.append(">")
 
     def end(name: str) -> None:
-        nonlocal depth
+        nonlocal depth, literal_depth
+        if not literal_depth or depth == literal_depth:
+            literal_depth = 0
+            pieces.append(f"</{name}>")
         depth -= 1
-        pieces.append(f"</{name}>")
 
     def characters(text: str) -> None:
         nonlocal line

@@ -5,15 +5,17 @@ from __future__ import annotations
 import io
 import re
 from collections.abc import Iterator
+from contextlib import suppress
 from typing import Any
 
 import pyoxigraph
 from pyoxigraph import BlankNode, NamedNode, RdfFormat
 
 from ontoprob.compiler.errors import InputError, Origin
-from ontoprob.compiler.frontends.owl.rdf.graph import REIFIED, Graph, LocatedTriple, Value
+from ontoprob.compiler.frontends.owl.rdf.graph import REIFIED, Graph, Triple, Value
 from ontoprob.compiler.frontends.owl.rdf.rdfxml import is_plain, read_root, tidy_rdfxml
 from ontoprob.compiler.frontends.owl.terms import (
+    SCHEME,
     STANDARD_PREFIXES,
     Literal,
     file_iri,
@@ -113,48 +115,63 @@ class _LineFeeder:
     """A file that gives one line at each read. The parser tells no positions, but this way they show."""
 
     def __init__(self, text: str) -> None:
-        self._readline = io.BytesIO(text.encode("utf-8", "replace")).readline
-        self._at_start = True
-        self.line = 0
+        self._data = text.encode("utf-8", "replace")
+        self._file = io.BytesIO(self._data)
+        self.read = self._file.readline
+        self._line, self._counted = 1, 0
 
-    def read(self, size: int) -> bytes:
-        data = self._readline(size)
-        if data:
-            self.line += self._at_start
-            self._at_start = data[-1] == 10
-        return data
-
-
-class _Unlocated:
-    line = 0
+    def line(self) -> int:
+        """Of the last byte that was read."""
+        last = (self._file.tell() or 1) - 1
+        self._line += self._data.count(10, self._counted, last)
+        self._counted = last
+        return self._line
 
 
 class _Names(dict[str, str]):
     """One string for each IRI."""
 
+    def __init__(self, *, resolved: bool) -> None:
+        self._resolved = resolved
+
     def __missing__(self, iri: str) -> str:
         # The lenient parser lets spaces through, which old files need, but also a bracket left open.
-        if "\n" in iri.strip() or "<" in iri:
+        name = iri.strip()
+        if "\n" in name or "<" in name:
             raise SyntaxError(f"the IRI <{iri[:60].splitlines()[0]} is not closed")
         # With its prefix undefined in JSON-LD, or in an XML attribute, owl:Thing comes as an IRI.
-        prefix, colon, local = iri.strip().partition(":")
-        expanded = STANDARD_PREFIXES[prefix] + local if colon and prefix in STANDARD_PREFIXES else iri.strip()
-        self[iri] = name = standard_iri(expanded)
+        if not name.startswith("http:"):
+            if not self._resolved and not SCHEME.match(name):
+                raise SyntaxError("a relative IRI needs a base")
+            prefix, colon, local = name.partition(":")
+            is_standard = colon and prefix in STANDARD_PREFIXES
+            name = STANDARD_PREFIXES[prefix] + local if is_standard else standard_iri(name)
+        self[iri] = name
         return name
 
 
 def _parse(source: SourceText, text: str, syntax: RdfFormat, *, located: bool = True) -> Parsed:
-    feeder: Any = _LineFeeder(text)
+    # A base slows the parser down by half, and few files need their own location for one.
+    # JSON-LD always gets it, as there a relative IRI would be dropped without a word.
+    if syntax in (RdfFormat.TRIG, RdfFormat.RDF_XML):
+        with suppress(SyntaxError, ValueError):
+            return _read(_LineFeeder(text), syntax, None, located)
+    feeder = _LineFeeder(text)
     try:
-        parser = pyoxigraph.parse(feeder, syntax, base_iri=file_iri(source.path), lenient=True)
-        graph = Graph(_triples(parser, feeder if located else _Unlocated()))
+        return _read(feeder, syntax, file_iri(source.path), located)
     except (SyntaxError, ValueError) as error:
-        raise _located(error, source, syntax, feeder.line) from None
-    return graph, parser.prefixes
+        raise _located(error, source, syntax, feeder.line()) from None
 
 
-def _triples(parser: pyoxigraph.QuadParser, feeder: _LineFeeder | _Unlocated) -> Iterator[LocatedTriple]:
-    names = _Names()
+def _read(feeder: Any, syntax: RdfFormat, base: str | None, located: bool) -> Parsed:
+    names = _Names(resolved=base is not None)
+    parser = pyoxigraph.parse(feeder, syntax, base_iri=base, lenient=True)
+    triples = _triples(parser, names)
+    graph = Graph(triples, feeder.line) if located else Graph(triples)
+    return graph, {prefix: names[namespace] for prefix, namespace in parser.prefixes.items()}
+
+
+def _triples(parser: pyoxigraph.QuadParser, names: _Names) -> Iterator[Triple]:
     literals: dict[Any, Literal] = {}
 
     def convert(term: Any) -> Value:
@@ -167,23 +184,23 @@ def _triples(parser: pyoxigraph.QuadParser, feeder: _LineFeeder | _Unlocated) ->
         literals[term] = made = literal(term.value, names[term.datatype.value], term.language or "")
         return made
 
+    predicates: dict[NamedNode, str] = {}
     last, subject = None, ""
     for quad in parser:
-        term = quad.subject
-        if (spelled := term.value) != last:
-            last = spelled
-            subject = names[spelled] if type(term) is NamedNode else "_:" + spelled
-        predicate = names[quad.predicate.value]
+        if (term := quad.subject) != last:
+            last = term
+            subject = names[term.value] if type(term) is NamedNode else "_:" + term.value
+        predicate = predicates.get(term := quad.predicate) or predicates.setdefault(term, names[term.value])
         term = quad.object
         if type(term) is NamedNode:
-            yield subject, predicate, names[term.value], feeder.line
+            yield subject, predicate, names[term.value]
         elif type(term) is BlankNode:
-            yield subject, predicate, "_:" + term.value, feeder.line
+            yield subject, predicate, "_:" + term.value
         elif type(term) is pyoxigraph.Triple and predicate == RDF + "reifies":
             for part, value in zip(REIFIED, (term.subject, term.predicate, term.object), strict=True):
-                yield subject, part, convert(value), feeder.line
+                yield subject, part, convert(value)
         else:
-            yield subject, predicate, literals.get(term) or convert(term), feeder.line
+            yield subject, predicate, literals.get(term) or convert(term)
 
 
 def _located(error: SyntaxError | ValueError, source: SourceText, syntax: RdfFormat, line: int) -> InputError:
