@@ -1,9 +1,11 @@
 """Loading an ontology, against the bare parsers and against ten times its size.
 
-Usage: python benchmarks/loading.py ONTOLOGY.ofn[.gz]
+Usage: python benchmarks/loading.py ONTOLOGY.ofn[.gz] [--network FILE]
 
-The ontology is in functional syntax with one axiom a line. It is converted to the other syntaxes with
-py-horned-owl and pyoxigraph. Times are CPU seconds without imports, the best of three fresh processes.
+The ontology is in functional syntax with one axiom a line, and needs a network if it has contexts. It is
+converted to the other syntaxes with py-horned-owl and pyoxigraph. What is timed is all of `ontoprob.load`,
+the set-up of the logic included. Times are CPU seconds without imports, each in a fresh process: the median
+of three, taken in turns with the baseline.
 """
 
 from __future__ import annotations
@@ -13,46 +15,62 @@ import importlib
 import re
 import tempfile
 import time
+import warnings
 from collections.abc import Callable
+from functools import partial
 from pathlib import Path
+from statistics import median
+from typing import NamedTuple
 
 from harness import measure_apart, print_table
 
-from ontoprob.compiler.frontends.load import load_ontology
+import ontoprob
 from ontoprob.compiler.frontends.text import read_text
 
 _RDF_SYNTAXES = {"RDF/XML": "rdf", "Turtle": "ttl", "N-Triples": "nt", "JSON-LD": "jsonld"}
+_IMPORTED_ON_USE = ("frontends.load", "frontends.networks", "logics.dl", "logics.el", "logics.tableau")
+_IMPORTED_FOR_RDF = ("frontends.owl.rdf.syntax", "frontends.owl.rdf.mapping")
 
 
-def load(path: Path) -> tuple[int, float]:
-    if path.suffix[1:] in _RDF_SYNTAXES.values():
-        for module in ("syntax", "mapping"):
-            importlib.import_module(f"ontoprob.compiler.frontends.owl.rdf.{module}")
+class Cost(NamedTuple):
+    seconds: float
+    megabytes: float
+
+
+def load(path: Path, network: Path | None) -> float:
+    for module in _IMPORTED_ON_USE + _IMPORTED_FOR_RDF * (path.suffix[1:] in _RDF_SYNTAXES.values()):
+        importlib.import_module(f"ontoprob.compiler.{module}")
+    load_files = ontoprob.load
+    warnings.simplefilter("ignore")
     start = time.process_time()
-    ontology = load_ontology([read_text(path)])
-    return len(ontology.axioms), time.process_time() - start
+    _kept = load_files(path, network=network) if network else load_files(path)
+    return time.process_time() - start
 
 
-def parse_with_horned(path: Path) -> tuple[int, float]:
+def parse_with_horned(path: Path) -> float:
     import pyhornedowl
 
     start = time.process_time()
-    ontology = pyhornedowl.open_ontology_from_file(str(path), path.suffix[1:])
-    seconds = time.process_time() - start
-    return len(ontology.get_axioms()), seconds
+    _kept = pyhornedowl.open_ontology_from_file(str(path), path.suffix[1:])
+    return time.process_time() - start
 
 
-def parse_with_oxigraph(path: Path) -> tuple[int, float]:
+def parse_with_oxigraph(path: Path) -> float:
     import pyoxigraph
 
     start = time.process_time()
-    return sum(1 for _ in pyoxigraph.parse(path=path)), time.process_time() - start
+    for _ in pyoxigraph.parse(path=path):
+        pass
+    return time.process_time() - start
 
 
-def best(work: Callable[[Path], tuple[int, float]], path: Path, runs: int = 3) -> tuple[int, float, float]:
-    """The count that `work` returns, its seconds, and its peak megabytes."""
-    fastest = min((measure_apart(work, path) for _ in range(runs)), key=lambda run: run.value[1])
-    return *fastest.value, fastest.megabytes
+def in_turns(*works: Callable[[], float], runs: int = 3) -> list[Cost]:
+    """Taking turns spreads a change in the machine's speed over all the works."""
+    rounds = [[measure_apart(work) for work in works] for _ in range(runs)]
+    return [
+        Cost(median(run.value for run in taken), max(run.megabytes for run in taken))
+        for taken in zip(*rounds, strict=True)
+    ]
 
 
 def convert(functional: Path) -> None:
@@ -77,38 +95,41 @@ def tenfold(text: str) -> str:
     return "\n".join([*lines[:first], *copies, ")"])
 
 
-def compare_syntaxes(functional: Path) -> None:
-    rows = []
-    for name, extension in (("functional", "ofn"), ("OWL/XML", "owx")):
-        path = functional.with_suffix(f".{extension}")
-        (axioms, seconds, megabytes), (_, bare, _) = best(load, path), best(parse_with_horned, path)
-        rows.append((name, axioms, seconds, megabytes, bare, seconds / bare))
-    columns = ["syntax", "axioms", "seconds", "MB"]
-    print_table("Against py-horned-owl's bare parse", [*columns, "bare parse", "ratio"], rows)
+def compare_syntaxes(functional: Path, network: Path | None) -> Cost:
+    """Returns the cost in functional syntax."""
 
-    in_functional = rows[0][2]
-    rdf_rows = []
-    for name, extension in _RDF_SYNTAXES.items():
+    def costs(extension: str, baseline: Callable[[Path], float]) -> list[Cost]:
         path = functional.with_suffix(f".{extension}")
-        (axioms, seconds, megabytes), (triples, bare, _) = best(load, path), best(parse_with_oxigraph, path)
-        rdf_rows.append(
-            (name, axioms, seconds, megabytes, triples, bare, seconds / (3 * bare + in_functional))
-        )
+        return in_turns(partial(load, path, network), partial(baseline, path))
+
+    columns = ["syntax", "seconds", "MB", "bare parse", "ratio"]
+    owl = {"functional": costs("ofn", parse_with_horned), "OWL/XML": costs("owx", parse_with_horned)}
+    print_table(
+        "Against py-horned-owl's bare parse (target in functional syntax: at most 2)",
+        columns,
+        [(name, *ours, bare.seconds, ours.seconds / bare.seconds) for name, (ours, bare) in owl.items()],
+    )
+    in_functional = owl["functional"][0]
+    rdf = {name: costs(extension, parse_with_oxigraph) for name, extension in _RDF_SYNTAXES.items()}
     print_table(
         "Against three times pyoxigraph's bare parse plus the time in functional syntax (target: at most 1)",
-        [*columns, "triples", "bare parse", "ratio"],
-        rdf_rows,
+        columns,
+        [
+            (name, *ours, bare.seconds, ours.seconds / (3 * bare.seconds + in_functional.seconds))
+            for name, (ours, bare) in rdf.items()
+        ],
     )
+    return in_functional
 
 
-def compare_sizes(functional: Path) -> None:
+def compare_sizes(functional: Path, network: Path | None, small: Cost) -> None:
     larger = functional.with_name("tenfold.ofn")
     larger.write_text(tenfold(functional.read_text(encoding="utf-8")), encoding="utf-8")
-    small, large = best(load, functional), best(load, larger, runs=1)
+    (large,) = in_turns(partial(load, larger, network), runs=1)
     ratios = [after / before for before, after in zip(small, large, strict=True)]
     print_table(
         "Ten times the axioms (target: at most twelve times the time and memory)",
-        ["input", "axioms", "seconds", "MB"],
+        ["input", "seconds", "MB"],
         [("as given", *small), ("tenfold", *large), ("ratio", *ratios)],
     )
 
@@ -116,12 +137,17 @@ def compare_sizes(functional: Path) -> None:
 def main() -> None:
     parser = argparse.ArgumentParser(description="Time the loading of an ontology in each syntax.")
     parser.add_argument("ontology", type=Path)
+    parser.add_argument("--network", type=Path, help="the Bayesian network, if the ontology has contexts")
+    flags = parser.parse_args()
     with tempfile.TemporaryDirectory() as folder:
         functional = Path(folder, "ontology.ofn")
-        functional.write_text(read_text(parser.parse_args().ontology).text, encoding="utf-8")
+        functional.write_text(read_text(flags.ontology).text, encoding="utf-8")
+        try:
+            measure_apart(load, functional, flags.network)
+        except ontoprob.InputError as error:
+            parser.error(str(error))
         measure_apart(convert, functional)
-        compare_syntaxes(functional)
-        compare_sizes(functional)
+        compare_sizes(functional, flags.network, compare_syntaxes(functional, flags.network))
 
 
 if __name__ == "__main__":
