@@ -142,3 +142,23 @@ def test_a_clash_is_refused_only_where_it_bears_on_the_answer():
     for target in ("a Type Cancer", "a Type Cancer, a Type Benign"):
         with pytest.raises(InputError, match=r"kb\.ofn:3.*kb\.ofn:4"):
             ask(logic, f"P({target} | a Type Both)")
+
+
+@pytest.mark.parametrize(
+    ("fusion", "cancer", "benign"),
+    [("per-variable", 1 / 4, 1 / 8), ("renormalized", 1, 1), ("per-source", 1 / 2, 1 / 4)],
+)
+def test_a_class_keeps_its_mass_when_fusion_also_leads_to_its_rival(fusion, cancer, benign):
+    files = {
+        "one.ofn": functional(*DISJOINT, "SubClassOf(:Odd :Sarcoma)", "SubClassOf(:Polyp :Adenoma)"),
+        "two.ofn": functional("SubClassOf(:Odd :Polyp)"),
+    }
+    logic = build(files, fusion=fusion)
+    answer = estimate(logic, "P(a Type Cancer | a Type Odd)")
+    assert (answer.probability, answer.upper) == pytest.approx((cancer, 1 - benign))
+    assert (
+        "`upper` may be too low"
+        in logic.lower(QueryText("P(a Type Cancer | a Type Odd)")).queries[0].warnings[0]
+    )
+    with pytest.raises(InputError, match="rival states"):
+        ask(logic, "P(a Type Cancer, a Type Benign | a Type Odd)")

@@ -2,10 +2,11 @@
 
 import pytest
 
-from ontoprob.compiler.backends.problog import write_listing
+from ontoprob.compiler.backends.problog import write_listing, write_program
 from ontoprob.compiler.errors import InputError
+from ontoprob.compiler.ir import Atom, Program, Rule, coin
 from ontoprob.compiler.model.source import QueryText
-from support.bko import Oracle, ask, build, conditional, estimate, random_base, random_queries
+from support.bko import ENGINE, Oracle, ask, build, conditional, estimate, random_base, random_queries
 from support.stock import stock_answers
 
 
@@ -57,3 +58,17 @@ def test_fused_rules_read_back_to_the_same_answers(seed):
         assert again.fused_rules() == logic.fused_rules()
         if expected is not None:
             assert ask(again, query) == pytest.approx(expected, abs=1e-12), query
+
+
+def test_the_rules_keep_rivals_apart_even_if_every_outcome_came_up():
+    """ProbLog compiles the rules before it looks at the choices, and stalls on cycles unless they do."""
+    files = {
+        "one.bko": "P(a Type A) = 0.2\nP(a Type not A) = 0.7",
+        "two.bko": "P(a Type not A) = 0.6\nP(a Type A) = 0.3",
+    }
+    program = build(files).lower(QueryText("a Type A"))
+    (query,) = program.queries
+    coins = tuple(coin(atom, 0.5) for choice in program.choices for atom in choice.outcomes)
+    both = Rule(Atom("both"), (query.target, query.rival))
+    assert not ENGINE.possible(Program(coins, (*program.rules, both), ()), both.head)
+    assert stock_answers(write_program(program))["answer(1)"] == pytest.approx(0.25)

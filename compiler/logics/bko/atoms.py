@@ -34,12 +34,20 @@ class Atoms:
         if len(draw.blocks) == len(draw.blocks[0].layers) == 1:
             yield coin(self.fires(first), draw.widths[0], first.rule)
             return
-        cells = tuple(Atom("draw", (self.rule(first), n)) for n in range(1, len(draw.widths) + 1))
+        cells, up_to = (
+            tuple(Atom(predicate, (self.rule(first), n)) for n in range(1, len(draw.widths) + 1))
+            for predicate in ("draw", "draw_up_to")
+        )
         yield Choice(cells, (Row(tuple(draw.widths)),), first.rule)
+        # ProbLog compiles the rules before it learns that cells exclude each other. Testing an interval by
+        # its two ends tells it so, and spares it every set of rules that could never fire together.
+        for head, part in [*zip(up_to, cells, strict=True), *zip(up_to[1:], up_to, strict=False)]:
+            yield Rule(head, (part,), name="interval")
         for block in draw.blocks:
             lead = block.layers[0][0]
             hit = Atom("some_fires", (self.rule(lead),)) if block.layers[1:] else self.fires(lead)
-            yield from (Rule(hit, (cells[n],), name="interval", cause=lead.rule) for n in block.cells)
+            for low, high in block.spans:
+                yield Rule(hit, (up_to[high - 1],), (up_to[low - 1],) if low else (), "interval", lead.rule)
             if block.layers[1:]:
                 yield from self._independent(block.layers, hit)
                 yield from (clause for layer in block.layers for clause in self._followers(layer))

@@ -34,7 +34,7 @@ def report(
         for question in same:
             bkb = question.bkb(fused)
             encoding = Encoding(bkb, bkb.needed(question.asked))
-            rule_out_clashes(encoding, question.asked, evaluator)
+            rule_out_clashes(encoding, question, evaluator)
             tables.append(contribution_table(question, contributions(question, encoding, evaluator)))
     entities = fused.vocabulary.entities
     counts = {
@@ -79,7 +79,7 @@ def _in_instances(fused: Fused, evaluator: Evaluator) -> Iterator[Finding]:
         ]
         yield from found
         if not found:
-            warnings = rule_out_clashes(Encoding(bkb, supports), (), evaluator)
+            warnings = rule_out_clashes(Encoding(bkb, supports), None, evaluator)
             yield from (Finding("inconsistent", warning) for warning in warnings)
     except InputError as error:
         yield Finding("invalid", error.message, (error.origin,) if error.origin else ())

@@ -11,21 +11,24 @@ from ontoprob.compiler.ir import Atom, Rule
 from ontoprob.compiler.logics.bko.encode import EXCLUSIVE_SOURCES, Encoding
 from ontoprob.compiler.logics.bko.fused import Fused
 from ontoprob.compiler.logics.bko.instantiate import Instance
+from ontoprob.compiler.logics.bko.question import Question
 from ontoprob.compiler.logics.bko.validity import cite, is_axiom
 from ontoprob.compiler.model.bko import Assertion
 from ontoprob.compiler.passes.graphs import reachable
 
 
-def rule_out_clashes(encoding: Encoding, asked: Sequence[Assertion], evaluator: Evaluator) -> list[str]:
+def rule_out_clashes(encoding: Encoding, question: Question | None, evaluator: Evaluator) -> list[str]:
     """Raise InputError if rival states can hold together, or return warnings where that does no harm.
 
     Fusing MONDO with DO puts hundreds of diseases below both of DO's disjoint `cancer` and `benign
-    neoplasm`. They are still diseases by either route, and neither inference holds both states.
+    neoplasm`. They are still diseases by either route, and neither inference holds both states. Even
+    `cancer` keeps its mass: the inferences for it and those for its rival are counted apart.
     """
     pairs: dict[frozenset[Assertion], list[tuple[Instance, Instance]]] = defaultdict(list)
     for pair in encoding.unseparated:
         pairs[frozenset(instance.head for instance in pair)].append(pair)
     fused, warnings = encoding.bkb.fused, []
+    asked, sides = (question.asked, question.sides) if question else ([], [])
     for candidates in pairs.values():
         clash = _first_possible(candidates, encoding, evaluator)
         if clash is None:
@@ -35,13 +38,22 @@ def rule_out_clashes(encoding: Encoding, asked: Sequence[Assertion], evaluator: 
             for pair in candidates
             for each in pair
         )
-        if not axioms or _meet(clash[0].head, clash[1].head, encoding, asked):
+        if not axioms or _meet(clash, encoding, sides):
             raise _refusal(clash, fused)
-        warnings.append(
-            f"rules for rival states both apply: {cite(clash, fused.readable)}; "
-            "no inference for this query holds both, and each counts"
-        )
+        outcome = "no inference for this query holds both, and each counts"
+        if _meet(clash, encoding, [asked]):
+            if not _due_to_fusion(candidates, encoding, evaluator):
+                raise _refusal(clash, fused)
+            outcome = "the target and its rival each count in full, so `upper` may be too low"
+        warnings.append(f"rules for rival states both apply: {cite(clash, fused.readable)}; {outcome}")
     return warnings
+
+
+def _due_to_fusion(pairs: list[tuple[Instance, Instance]], encoding: Encoding, evaluator: Evaluator) -> bool:
+    """Whether the rules are one source's, and its own rules alone never lead to both."""
+    source, *others = dict.fromkeys(each.rule.source for pair in pairs for each in pair)
+    muted = [name for name in encoding.bkb.fused.fragments if name != source]
+    return not others and _first_possible(pairs, encoding, evaluator, muted) is None
 
 
 def _refusal(clash: tuple[Instance, Instance], fused: Fused) -> InputError:
@@ -56,21 +68,25 @@ def _refusal(clash: tuple[Instance, Instance], fused: Fused) -> InputError:
 
 
 def _first_possible(
-    pairs: list[tuple[Instance, Instance]], encoding: Encoding, evaluator: Evaluator
+    pairs: list[tuple[Instance, Instance]],
+    encoding: Encoding,
+    evaluator: Evaluator,
+    muted: Sequence[str] = (),
 ) -> tuple[Instance, Instance] | None:
     atoms = [Atom("clash", (n,)) for n in range(len(pairs))]
     rules = [
         Rule(atom, (*encoding.applied(one), *encoding.applied(other)))
         for atom, (one, other) in zip(atoms, pairs, strict=True)
     ]
-    program = encoding.program([*rules, *(Rule(Atom("clash"), (atom,)) for atom in atoms)], ())
+    program = encoding.program([*rules, *(Rule(Atom("clash"), (atom,)) for atom in atoms)], (), muted=muted)
     if not evaluator.possible(program, Atom("clash")):
         return None
     return next(pair for atom, pair in zip(atoms, pairs, strict=True) if evaluator.possible(program, atom))
 
 
-def _meet(one: Assertion, other: Assertion, encoding: Encoding, asked: Sequence[Assertion]) -> bool:
-    """Whether one derivation of what is asked, a target's rival included, could use both states."""
+def _meet(clash: tuple[Instance, Instance], encoding: Encoding, goals: Sequence[Sequence[Assertion]]) -> bool:
+    """Whether one derivation of one of the goals, each a conjunction, could use both consequents."""
+    one, other = (instance.head for instance in clash)
     consequents = defaultdict(list)
     for instance in encoding.instances:
         for state in instance.body:
@@ -80,7 +96,7 @@ def _meet(one: Assertion, other: Assertion, encoding: Encoding, asked: Sequence[
         return True
     return any(
         first != second and first in below_one and second in below_other
-        for body in (asked, *(instance.body for instance in encoding.instances))
+        for body in (*goals, *(instance.body for instance in encoding.instances))
         for first in body
         for second in body
     )

@@ -29,10 +29,11 @@ _MOST_STATE_ORDERS = 120
 
 
 class Block(NamedTuple):
-    """Layers that come up independently of each other. Some layer does just if the draw is in `cells`."""
+    """Layers that come up independently of each other. Some layer does just if the draw is in a span."""
 
     layers: list[Layer]
-    cells: list[int]
+    spans: list[tuple[int, int]]
+    """For each, how many cells lie before its start, and before its end."""
 
 
 class Draw(NamedTuple):
@@ -53,7 +54,7 @@ def draws(relations: Relations, most_cells: int = 0) -> Iterator[Draw]:
     """The draws of the uncertain rules for one variable. Raises NoCut.
 
     Sets of rules that exclude each other, such as the rows of a table, share a draw while it has no more
-    than `most_cells` cells. Fewer draws compile faster, but each rule needs a clause per cell.
+    than `most_cells` cells. Fewer draws compile faster, but only while they are small.
     """
     shared: _Layout = []
     compatible = 0
@@ -155,7 +156,6 @@ def _cells(layout: _Layout) -> Draw:
     position = {point: n for n, point in enumerate(points)}
     scale = max(points[-1], Fraction(1))
     blocks = [
-        Block(layers, [cell for low, high in pieces for cell in range(position[low], position[high])])
-        for layers, pieces in layout
+        Block(layers, [(position[low], position[high]) for low, high in pieces]) for layers, pieces in layout
     ]
     return Draw([float((high - low) / scale) for low, high in pairwise(points)], blocks)

@@ -102,7 +102,7 @@ class Encoding:
 
     def _exclusive_nodes(
         self, conditions: dict[tuple[Assertion, str | None], tuple[Atom, ...]], trusted: str | None
-    ) -> Iterator[Choice]:
+    ) -> Iterator[Choice | Rule]:
         """One node per variable, with an outcome only for the sources that have something to say here."""
         for variable, instances in self._by_variable.items():
             speakers = by_source(instances)
@@ -117,10 +117,14 @@ class Encoding:
                 conditions[variable, next(iter(shares))] = ()
                 continue
             outcomes = tuple(Atom("source", (self.atoms.state(variable), name)) for name in speakers)
-            conditions.update(
-                {(variable, name): (atom,) for name, atom in zip(speakers, outcomes, strict=True)}
-            )
             yield Choice(outcomes, (Row(tuple(shares[name] for name in speakers)),))
+            disputed = len({instance.head for instance in instances}) > 1
+            for n, (name, atom) in enumerate(zip(speakers, outcomes, strict=True)):
+                if disputed and n:
+                    # As with the cells of a draw, ProbLog compiles far faster if the rules say it too.
+                    atom = Atom("sole_source", atom.args)
+                    yield Rule(atom, (outcomes[n],), outcomes[:n], "source node")
+                conditions[variable, name] = (atom,)
 
     def _independent_nodes(
         self, conditions: dict[tuple[Assertion, str | None], tuple[Atom, ...]], trusted: str | None

@@ -2,14 +2,13 @@
 
 from __future__ import annotations
 
-import gc
-from collections.abc import Iterable, Iterator, Mapping, Sequence
-from contextlib import contextmanager
+from collections.abc import Iterable, Mapping, Sequence
 from functools import cached_property
 from typing import Literal
 
 from ontoprob.compiler.errors import InputError
 from ontoprob.compiler.evaluator import Evaluator
+from ontoprob.compiler.frontends.garbage import without_collection
 from ontoprob.compiler.ir import Listing, Program
 from ontoprob.compiler.logics.bko.bkb import Bkb
 from ontoprob.compiler.logics.bko.clashes import rule_out_clashes
@@ -42,7 +41,7 @@ class BkoLogic:
         strict: bool = False,
     ) -> None:
         self._evaluator = evaluator
-        with _without_collection():
+        with without_collection():
             self._bko = gather(ontology, files, fusion, weights or {}, overlap == "noisy-or")
             self._fused = fused = Fused(self._bko)
             self._findings = list(unsupported(self._bko, fault=strict))
@@ -149,7 +148,7 @@ class BkoLogic:
     def _encode(self, question: Question) -> tuple[Encoding, list[str]]:
         bkb = question.bkb(self._fused)
         encoding = Encoding(bkb, bkb.needed(question.asked))
-        return encoding, rule_out_clashes(encoding, question.asked, self._evaluator)
+        return encoding, rule_out_clashes(encoding, question, self._evaluator)
 
     def _complete(self, question: Question, bkb: Bkb) -> bool:
         return self._completeness is None or self._completeness.complete(question.asked, bkb.extra_rules)
@@ -157,15 +156,3 @@ class BkoLogic:
     @cached_property
     def _completeness(self) -> Completeness | None:
         return Completeness(self._fused) if any(part.omissions for part in self._bko.fragments) else None
-
-
-@contextmanager
-def _without_collection() -> Iterator[None]:
-    """Fusing makes a million objects and no cycles, so the collector would only double its time."""
-    collecting = gc.isenabled()
-    gc.disable()
-    try:
-        yield
-    finally:
-        if collecting:
-            gc.enable()

@@ -21,6 +21,8 @@ class Question:
         self.rival = self.targets[0].negation() if len(self.targets) == 1 else None
         """Being in another class of the target's group supports its negation, so this covers them all."""
         self.asked = [*self.targets, *self.evidence, *([self.rival] if self.rival else [])]
+        self.sides = [[*side, *self.evidence] for side in (self.targets, [self.rival] if self.rival else [])]
+        """What one inference must hold to count for the target, and what for its rival."""
         self.given = ", ".join(sorted(state.render(fused.short) for state in self.evidence))
         for state, rivals in fused.variables.rivals_among(self.evidence).items():
             if rivals:
