@@ -35,8 +35,8 @@ VIRTUAL = (
 def claims(bench: Bench) -> Iterator[Claim]:
     nature = bench.load("bayesowl/nature.ofn", constraints="bayesowl/nature.constraints")
     report = nature.check()
-    yield Claim("Figure 7", "concept nodes", "6", report.counts["concept nodes"])
-    yield Claim("Figure 7", "L-nodes", "4", report.counts["L-nodes"])
+    yield Claim("Figure 7", "concept nodes", "6", report.counts["concept_nodes"])
+    yield Claim("Figure 7", "L-nodes", "4", report.counts["l_nodes"])
     for query, printed in ("P(Man | Human, Male)", "1.0"), ("P(Man | not Human or not Male)", "0.0"):
         yield Claim("Table 1", f"{query}, by its L-node", printed, nature.query(query).probability)
     default = bench.asker("reproduction/table-2.ofn", logic="bayesowl")

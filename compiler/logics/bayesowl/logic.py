@@ -118,9 +118,9 @@ class BayesOwlLogic:
         structure = self._structure
         counts = {
             "axioms": len(self._ontology.axioms),
-            "concept nodes": len(structure.parents),
-            "subclass arcs": sum(map(len, structure.parents.values())),
-            "L-nodes": len(structure.lnodes),
+            "concept_nodes": len(structure.parents),
+            "subclass_arcs": sum(map(len, structure.parents.values())),
+            "l_nodes": len(structure.lnodes),
             "constraints": len(self._constraints),
         }
         findings = [*self._omissions.findings(self._strict), *self._faults]
