@@ -98,6 +98,8 @@ def test_unsupported_axioms_are_reported_or_refused():
     ("query", "expected", "complete"),
     [
         ("a Type r value b", 0.5, True),
+        ("{a} SubClassOf r some B", 0.5, True),
+        ("{a, b} SubClassOf B", 0, True),
         ("a Type r min 1 B", 0.5, True),
         ("a Type r min 2 B", 0, False),
         ("r min 2 B SubClassOf r some B", 1, False),

@@ -2,7 +2,7 @@
 
 from __future__ import annotations
 
-from collections.abc import Iterator, Sequence
+from collections.abc import Container, Iterable, Iterator, Sequence
 from functools import cached_property
 from typing import NamedTuple
 
@@ -10,6 +10,7 @@ from ontoprob.compiler.errors import LimitError
 from ontoprob.compiler.frontends.queries.dl import DlQuery, Item
 from ontoprob.compiler.ir import Atom, Program, Rule
 from ontoprob.compiler.logics.calculus import Goal
+from ontoprob.compiler.logics.dl.definitions import parts_of, trim, uses_in_goal
 from ontoprob.compiler.logics.dl.lowering import Lowering, Semantics
 from ontoprob.compiler.logics.dl.reasoner import INCONSISTENT, Proof
 from ontoprob.compiler.logics.extras import Classifier, Classifying
@@ -36,6 +37,7 @@ class Classification:
         self._semantics = semantics
         self._reasoner = semantics.reasoner
         self._classes = dict.fromkeys(classes)
+        self._reach: dict[int, set[str]] = {}
 
     def batches(self) -> Iterator[tuple[list[tuple[str, str]], Program]]:
         pending: list[tuple[_Row, list[str]]] = []
@@ -87,16 +89,79 @@ class Classification:
         if classifier is not None and self._is_plain:
             return self._shared_row(classifier, sub, True)
         module = reasoner.modules.bottom([sub])
-        if classifier is not None and reasoner.calculi[0].accepts(reasoner.premises(module), None):
-            return self._shared_row(
-                classifier, sub, reasoner.is_exact(module) and not reasoner.is_entangled([sub])
-            )
+        complete = reasoner.is_exact(module) and not reasoner.is_entangled([sub])
+        if classifier is not None and self._fit_together and self._misfits.isdisjoint(module):
+            return self._shared_row(classifier, sub, complete)
         # A superclass of a satisfiable class is named in its ⊥-module.
         named = dict.fromkeys(name for number in module for name in reasoner.modules.names(number))
         sups = [name for name in named if name in self._classes and name != sub]
-        proofs = {sup: reasoner.prove(owl.SubClassOf(sub, sup)) for sup in (*sups, NOTHING)}
-        above = {sup: proof for sup, proof in proofs.items() if proof.rules or not proof.finished}
-        return _Row(sub, above, proofs[NOTHING], [])
+        if classifier is None:
+            return self._own_row(sub, sups, module, complete)
+        row = self._shared_row(classifier, sub, complete)
+        if self._is_shared(sub, sups, module):
+            return row
+        # Mostly, an axiom beyond the classifier bears only on the classes above its own. A module tells.
+        near = set().union(*(self._above_axiom(number) for number in module if number in self._misfits))
+        far = [sup for sup in sups if sup not in near]
+        if not self._is_shared(sub, far, reasoner.modules.star([sub, *far], module)):
+            return self._own_row(sub, sups, module, complete, row.above)
+        doubtful = [sup for sup in sups if sup in near]
+        own = self._proofs(sub, doubtful, module, row.above, satisfiable=NOTHING not in row.above)
+        return row._replace(above=row.above | own)
+
+    def _own_row(
+        self, sub: str, sups: list[str], module: list[int], complete: bool, known: Container[str] = ()
+    ) -> _Row:
+        reasoner = self._reasoner
+        empty = reasoner.derive(reasoner.route(owl.SubClassOf(sub, NOTHING), module))
+        above = self._proofs(sub, sups, module, known, satisfiable=not empty.rules)
+        if _is_telling(empty):
+            above[NOTHING] = empty
+        return _Row(sub, above, empty._replace(complete=empty.complete and complete), [])
+
+    def _proofs(
+        self, sub: str, sups: list[str], module: list[int], known: Container[str], *, satisfiable: bool
+    ) -> dict[str, Proof]:
+        """Pair by pair. `known` are the classes that the classifier finds above this one."""
+        reasoner = self._reasoner
+        if satisfiable:
+            left = self._candidates(sub, [sup for sup in sups if sup not in known], module)
+            sups = [sup for sup in sups if sup in known or sup in left]
+        proofs = {sup: reasoner.derive(reasoner.route(owl.SubClassOf(sub, sup), module)) for sup in sups}
+        return {sup: proof for sup, proof in proofs.items() if _is_telling(proof)}
+
+    def _candidates(self, sub: str, sups: list[str], module: list[int]) -> set[str]:
+        """Those that may lie above the class. One model of all the axioms rules out a whole group."""
+        found: set[str] = set()
+        groups = [sups]
+        for group in groups:
+            if len(group) <= 1:
+                found.update(group)
+                continue
+            route = self._reasoner.route(owl.SubClassOf(sub, owl.Or(tuple(group))), module)
+            certain = [premise._replace(guard=None) for premise in route.premises]
+            proof = self._reasoner.derive(route._replace(premises=certain))
+            if proof.warnings or not proof.finished:
+                found.update(group)
+            elif proof.rules:
+                groups += group[: len(group) // 2], group[len(group) // 2 :]
+        return found
+
+    def _above_axiom(self, number: int) -> set[str]:
+        """The names in an axiom, and in their ⊥-module."""
+        if number not in self._reach:
+            modules = self._reasoner.modules
+            numbers = [number, *modules.bottom(modules.names(number))]
+            self._reach[number] = {name for other in numbers for name in modules.names(other)}
+        return self._reach[number]
+
+    def _is_shared(self, sub: str, sups: Sequence[str], module: Sequence[int]) -> bool:
+        """Whether the classifier finds all that their module says of these pairs."""
+        asked = uses_in_goal(owl.SubClassOf(sub, owl.And(tuple(sups))))
+        return self._reasoner.calculi[0].accepts(trim(self._reasoner.premises(module), asked), None)
+
+    def _accepts(self, module: Iterable[int]) -> bool:
+        return self._reasoner.calculi[0].accepts(self._reasoner.premises(module), None)
 
     def _shared_row(self, classifier: Classifier, sub: str, complete: bool) -> _Row:
         atoms = {
@@ -147,18 +212,38 @@ class Classification:
         return self._reasoner.modules.bottom(self._classes)
 
     @cached_property
+    def _misfits(self) -> frozenset[int]:
+        """The axioms that the classifier does not take, even alone."""
+        if self._accepts(self._terminology):
+            return frozenset()
+        return frozenset(number for number in self._terminology if not self._accepts([number]))
+
+    @cached_property
+    def _fitting(self) -> list[int]:
+        return [number for number in self._terminology if number not in self._misfits]
+
+    @cached_property
+    def _fit_together(self) -> bool:
+        return self._accepts(self._fitting)
+
+    @cached_property
     def _is_plain(self) -> bool:
         """Whether the classifier is complete for all classes, so that no class needs its own module."""
-        reasoner = self._reasoner
-        exact = reasoner.is_exact(range(len(reasoner.ontology.axioms)))
-        return exact and reasoner.calculi[0].accepts(reasoner.premises(self._terminology), None)
+        exact = self._reasoner.is_exact(range(len(self._reasoner.ontology.axioms)))
+        return exact and not self._misfits and self._fit_together
 
     @cached_property
     def _classifier(self) -> Classifier | None:
         calculus = self._reasoner.calculi[0]
         if not isinstance(calculus, Classifying):
             return None
-        premises = self._reasoner.premises(self._terminology)
-        return calculus.classifier(
-            premises if self._is_plain else [p for p in premises if calculus.accepts([p], None)]
-        )
+        parts = [
+            part for premise in self._reasoner.premises(sorted(self._misfits)) for part in parts_of(premise)
+        ]
+        fitting_parts = [part for part in parts if calculus.accepts([part], None)]
+        return calculus.classifier(self._reasoner.premises(self._fitting) + fitting_parts)
+
+
+def _is_telling(proof: Proof) -> bool:
+    """Whether it derives something, or may have missed something."""
+    return bool(proof.rules or proof.warnings) or not proof.finished

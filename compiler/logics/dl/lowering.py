@@ -61,6 +61,8 @@ class Semantics:
 def goals_of(claim: Entailment) -> list[Goal]:
     """The goals that together say the same."""
     match claim:
+        case owl.SubClassOf(owl.OneOf(individuals), sup):
+            return [owl.ClassAssertion(sup, individual) for individual in individuals]
         case owl.EquivalentClasses(operands):
             first, second = operands
             return [owl.SubClassOf(first, second), owl.SubClassOf(second, first)]

@@ -10,6 +10,7 @@ from typing import NamedTuple
 from ontoprob.compiler.errors import InputError, Origin
 from ontoprob.compiler.ir import Atom, Program, Query, Rule
 from ontoprob.compiler.logics.calculus import Calculus, Goal, Premise
+from ontoprob.compiler.logics.dl.definitions import trim, uses_in_goal
 from ontoprob.compiler.logics.dl.guards import Guards
 from ontoprob.compiler.logics.dl.modules import Modules, signature_of
 from ontoprob.compiler.logics.dl.weaken import Weakened, weaken
@@ -80,23 +81,26 @@ class Reasoner:
                 found.append(Premise(axiom.statement, guard, axiom))
         return found
 
-    def route(self, goal: Goal) -> Route:
-        """The goal None, inconsistency, has the head INCONSISTENT."""
+    def route(self, goal: Goal, module: Sequence[int] | None = None) -> Route:
+        """The goal None, inconsistency, has the head INCONSISTENT.
+
+        `module`, if given, is a module that is known to keep the goal's entailment.
+        """
         if goal is None:
             module = self.modules.star((), self._abox_module, self.modules.individuals)
-            premises = self.premises(module)
-            return Route(self._calculus(premises, None), premises, None, INCONSISTENT, self.is_exact(module))
+            calculus, premises = self._choose(self.premises(module), None)
+            return Route(calculus, premises, None, INCONSISTENT, self.is_exact(module))
         text = render(goal, self.spell)
         taken, extra, lost = _restate(goal, text)
         seed = signature_of(goal)
-        module = self.modules.bottom(seed)
+        if module is None:
+            module = self.modules.bottom(seed)
         premises = self.premises(module) + extra
         calculus = self.calculi[0]
         # The smaller module costs more to find, and completion gains little from it.
         if not (self.is_exact(module) and calculus.accepts(premises, taken)):
             module = self.modules.star(seed, module)
-            premises = self.premises(module) + extra
-            calculus = self._calculus(premises, taken)
+            calculus, premises = self._choose(self.premises(module) + extra, taken)
         complete = not lost and self.is_exact(module) and not self.is_entangled(seed)
         return Route(calculus, premises, taken, Atom("entailed", (text,)), complete, lost)
 
@@ -153,10 +157,16 @@ class Reasoner:
         entangling = {number for number, lost in self.lost.items() if not _ENTANGLING.isdisjoint(lost)}
         return bool(entangling) and not entangling.isdisjoint(self._abox_module)
 
-    def _calculus(self, premises: Sequence[Premise], goal: Goal) -> Calculus:
-        """The first that accepts. The last takes whatever is left, and says what it could not use."""
+    def _choose(self, premises: list[Premise], goal: Goal) -> tuple[Calculus, list[Premise]]:
+        """The first calculus that accepts the premises, whole or trimmed. The last takes whatever is left."""
         *others, last = self.calculi
-        return next((calculus for calculus in others if calculus.accepts(premises, goal)), last)
+        for calculus in others:
+            if calculus.accepts(premises, goal):
+                return calculus, premises
+            trimmed = trim(premises, uses_in_goal(goal))
+            if calculus.accepts(trimmed, goal):
+                return calculus, trimmed
+        return last, premises
 
 
 def _restate(
