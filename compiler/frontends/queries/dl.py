@@ -5,7 +5,7 @@ from __future__ import annotations
 from dataclasses import dataclass
 from typing import NamedTuple, TypeAlias
 
-from ontoprob.compiler.errors import Origin
+from ontoprob.compiler.errors import InputError, Origin
 from ontoprob.compiler.frontends.grammar import parse
 from ontoprob.compiler.frontends.queries.concepts import (
     Branch,
@@ -15,6 +15,7 @@ from ontoprob.compiler.frontends.queries.concepts import (
     rule_of,
 )
 from ontoprob.compiler.frontends.queries.files import BORN_START
+from ontoprob.compiler.frontends.queries.hints import hint, keyword_for
 from ontoprob.compiler.model import owl
 from ontoprob.compiler.model.ontology import ContextLiteral
 from ontoprob.compiler.model.source import QueryText
@@ -63,7 +64,13 @@ def parse_query(query: QueryText, vocabulary: Vocabulary) -> DlQuery:
         (goal,) = parse("born_query", query.text, query.file, query.line).children
         return DlQuery((Item(_BornReader(query, vocabulary).claim(goal)),))
     reader = _ItemReader(query, vocabulary)
-    tree = parse("dl_query", query.text, query.file, query.line)
+    try:
+        tree = parse("dl_query", query.text, query.file, query.line)
+    except InputError as error:
+        column = error.origin.column if error.origin else 0
+        if advice := hint(query.text, column):
+            raise query.error(f"{error.message.partition('; expected')[0]}; {advice}", column) from None
+        raise
     targets, *rest = tree.children
     if not rest:
         return DlQuery(reader.items(targets))
@@ -102,11 +109,9 @@ class _ItemReader(ConceptReader):
         return self._setting(branch)
 
     def _link(self, subject: Branch, role: Branch, target: Branch) -> owl.PropertyAssertion:
-        word = str(role).rstrip(":").rpartition(":")[2].casefold()
-        if word in _MEANT and not self._vocabulary.candidates(str(role), "property"):
-            raise self._query.error(
-                f"there is no property named {role}; write {_MEANT[word]}", column_of(role)
-            )
+        keyword = "Type" if role == "a" else keyword_for(str(role))
+        if keyword and not self._vocabulary.candidates(str(role), "property"):
+            raise self._query.error(f"there is no property named {role}; write {keyword}", column_of(role))
         source = self.entity(subject, "individual")
         return owl.PropertyAssertion(self.entity(role, "property"), source, self.entity(target, "individual"))
 
@@ -125,16 +130,6 @@ class _ItemReader(ConceptReader):
         variable, *value = map(_word, children_of(branch))
         literal = ContextLiteral(variable, value[0] if value else None, rule_of(branch) == "positive")
         return Setting(literal, self.origin(branch))
-
-
-_MEANT = {word.casefold(): word for word in ("SubClassOf", "EquivalentTo", "DisjointWith", "Type")} | {
-    "is_a": "SubClassOf",
-    "isa": "SubClassOf",
-    "types": "Type",
-    "a": "Type",
-    "instanceof": "Type",
-}
-"""What a word between two names stands for, if not a property."""
 
 
 def _word(name: Branch) -> str:

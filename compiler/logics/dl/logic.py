@@ -154,4 +154,9 @@ class DescriptionLogic:
             if self.vocabulary.candidates(name, "class"):
                 forms = "C SubClassOf D, a Type C or satisfiable C"
                 message = f"{name} is a class, not a context variable; write {forms}"
+            elif name in ("consistent", "inconsistent"):
+                message = (
+                    "`inconsistent` cannot be negated; ask for `satisfiable owl:Thing`, "
+                    "or use --inconsistency condition"
+                )
             raise query.error(message, setting.origin.column) from None
