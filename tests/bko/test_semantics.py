@@ -156,6 +156,27 @@ def test_a_ring_of_five_halves_is_valid_and_has_no_cut():
     assert "no cut" in refusal("\n".join(lines), "a Type S0")
 
 
+def test_a_cut_is_found_where_no_greedy_one_fits():
+    logic = build("""
+        disjoint Red, Green, Blue
+        P(a Type A) = 0.5
+        P(a Type not A) = 0.5
+        P(a Type B) = 0.5
+        P(a Type not B) = 0.5
+        P(a Type C) = 0.5
+        P(a Type not C) = 0.5
+        P(a Type Red | a Type C) = 0.35
+        P(a Type Red | a Type not C, a Type not A) = 0.5
+        P(a Type Green | a Type C, a Type not A) = 0.5
+        P(a Type Green | a Type not C) = 0.35
+        P(a Type Blue | a Type A, a Type B) = 0.65
+        P(a Type Blue | a Type A, a Type not B) = 0.65
+        P(a Type Blue | a Type not A) = 0.15
+    """)
+    answer = estimate(logic, "a Type Red")
+    assert (answer.probability, answer.upper) == pytest.approx((0.3, 0.3))
+
+
 def test_independent_sources_cannot_both_be_certain_of_rivals():
     files = {"yes.bko": "P(a Type A) = 1", "no.bko": "P(a Type not A) = 1"}
     assert ask(build(files), "a Type A") == 0.5

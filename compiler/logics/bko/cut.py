@@ -13,9 +13,10 @@ from __future__ import annotations
 import math
 from collections.abc import Iterator, Sequence
 from fractions import Fraction
-from itertools import islice, pairwise, permutations
+from itertools import pairwise
 from typing import NamedTuple, TypeAlias
 
+from ontoprob.compiler.logics.bko.colouring import colour
 from ontoprob.compiler.logics.bko.instantiate import Instance
 from ontoprob.compiler.logics.bko.relations import SLACK, Relations, members, union
 from ontoprob.compiler.model.bko import Assertion
@@ -24,8 +25,6 @@ Intervals: TypeAlias = list[tuple[Fraction, Fraction]]
 Layer: TypeAlias = list[Instance]
 """Rules that exclude each other, the most probable first. It comes up when that one would fire."""
 _Layout: TypeAlias = list[tuple[list[Layer], Intervals]]
-
-_MOST_STATE_ORDERS = 120
 
 
 class Block(NamedTuple):
@@ -92,9 +91,10 @@ def _cut(component: int, relations: Relations) -> _Layout:
     widths = [Fraction(1) - math.prod(1 - chance(layer) for layer in block) for block in layers]
     rivals = [{block_of[n] for n in members(union(relations.bound[m] for m in members(b)))} for b in blocks]
     if not any(number in others for number, others in enumerate(rivals)):
-        for order in _orders([block[0][0].head for block in layers], rivals):
-            if placed := _first_fit(order, widths, rivals):
-                return [(block, placed[number]) for number, block in enumerate(layers)]
+        orders = _orders([block[0][0].head for block in layers], rivals)
+        fits = filter(None, (_first_fit(order, widths, rivals) for order in orders))
+        if placed := next(fits, None) or _best_fit(widths, rivals):
+            return [(block, placed[number]) for number, block in enumerate(layers)]
     raise NoCut([relations.instances[n] for n in members(component)])
 
 
@@ -110,10 +110,8 @@ def _layers(block: int, relations: Relations) -> list[Layer]:
 def _orders(heads: list[Assertion], rivals: list[set[int]]) -> Iterator[list[int]]:
     """State by state, which is enough for two states; then an order that is enough for a chordal graph."""
     states = list(dict.fromkeys(heads))
-    for attempt, ranking in enumerate(islice(permutations(states), _MOST_STATE_ORDERS)):
-        yield sorted(range(len(heads)), key=lambda number: ranking.index(heads[number]))
-        if attempt == 0:
-            yield _by_most_placed_rivals(rivals)
+    yield sorted(range(len(heads)), key=lambda number: states.index(heads[number]))
+    yield _by_most_placed_rivals(rivals)
 
 
 def _by_most_placed_rivals(rivals: list[set[int]]) -> list[int]:
@@ -144,6 +142,17 @@ def _first_fit(order: list[int], widths: list[Fraction], rivals: list[set[int]])
         if pieces[-1][1] > 1 + SLACK:
             return {}
         placed[number] = pieces
+    return placed
+
+
+def _best_fit(widths: list[Fraction], rivals: list[set[int]]) -> dict[int, Intervals]:
+    """Slower than the first fit, and in more pieces. Empty if it fails."""
+    placed: dict[int, Intervals] = {}
+    start = Fraction(0)
+    for blocks, length in colour(widths, rivals):
+        for number in members(blocks):
+            placed.setdefault(number, []).append((start, start + length))
+        start += length
     return placed
 
 
