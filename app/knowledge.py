@@ -10,6 +10,7 @@ from typing import TYPE_CHECKING, Self, Unpack, cast, overload
 
 from ontoprob.batches import Workers, answer_all
 from ontoprob.compiler.errors import InputError
+from ontoprob.compiler.frontends.garbage import without_collection
 from ontoprob.compiler.logics.base import Logic
 from ontoprob.compiler.model.source import QueryText, SourceText
 from ontoprob.compiler.reports import Table
@@ -49,7 +50,8 @@ if TYPE_CHECKING:
 def load(*inputs: Input, **options: Unpack[Options]) -> KnowledgeBase:
     """Read files, rdflib graphs or owlready2 ontologies. The options are those of the command line."""
     settled = settle(options.get("logic") or default_logic(inputs, options), options)
-    knowledge = KnowledgeBase(read_inputs(inputs, settled), settled)
+    with without_collection():
+        knowledge = KnowledgeBase(read_inputs(inputs, settled), settled)
     warn(knowledge.warnings)
     return knowledge
 
@@ -85,7 +87,8 @@ class KnowledgeBase:
         for option in options:
             if option in Options.__optional_keys__ - ReasoningOptions.__optional_keys__:
                 raise InputError(f"{flag(option)} changes what is read; give it to load")
-        return KnowledgeBase(self._inputs, settle(self.logic, {**self._options, **options}))
+        with without_collection():
+            return KnowledgeBase(self._inputs, settle(self.logic, {**self._options, **options}))
 
     @overload
     def query(self, queries: str, **options: Unpack[EvaluationOptions]) -> Result: ...  # type: ignore[overload-overlap]

@@ -11,6 +11,7 @@ from typing import TYPE_CHECKING, Any
 
 import ontoprob
 from ontoprob.compiler.errors import InputError
+from ontoprob.compiler.frontends.garbage import without_collection
 from ontoprob.options import EvaluationOptions, Options, check_number, flag
 
 if TYPE_CHECKING:
@@ -101,9 +102,10 @@ COMMANDS: dict[str, Callable[[Namespace], int]] = {
 
 
 def _load(flags: Namespace) -> ontoprob.KnowledgeBase:
-    knowledge = ontoprob.load(*flags.files, **_options(flags))
-    # What was read lives as long as the process, so the collector need not walk it again and again.
-    gc.freeze()
+    with without_collection():
+        knowledge = ontoprob.load(*flags.files, **_options(flags))
+        # What was imported and read lives as long as the process, so the collector need never walk it.
+        gc.freeze()
     return knowledge
 
 

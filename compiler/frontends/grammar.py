@@ -1,23 +1,15 @@
-"""Lark parsers for the files in `grammars/`, with errors in the user's terms."""
+"""Parsing by the grammars in `grammars/`, with errors in the user's terms."""
 
 from __future__ import annotations
 
 from collections.abc import Iterable
-from functools import cache
-from pathlib import Path
 
 from lark import Lark, Token, Tree
 from lark.exceptions import UnexpectedCharacters, UnexpectedInput, UnexpectedToken
 
-from ontoprob import grammars
 from ontoprob.compiler.errors import InputError, LimitError, Origin
+from ontoprob.compiler.frontends.parsers import parser
 from ontoprob.compiler.limits import MAX_NESTING
-
-
-@cache
-def parser(grammar: str) -> Lark:
-    """The LALR parser of `grammars/<grammar>.lark`, which may `%import .other` grammars beside it."""
-    return Lark.open(str(Path(grammars.__file__).with_name(f"{grammar}.lark")), parser="lalr")
 
 
 def parse(grammar: str, text: str, file: str, line: int = 0) -> Tree[Token]:

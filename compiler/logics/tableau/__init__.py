@@ -1,5 +1,21 @@
 """BALC's tableau as ground clauses, for SH with inverses, reflexivity and regular property chains."""
 
-from ontoprob.compiler.logics.tableau.calculus import Tableau
+from __future__ import annotations
 
-__all__ = ["Tableau"]
+from collections.abc import Sequence
+
+from ontoprob.compiler.ir import Atom
+from ontoprob.compiler.logics.calculus import Derivation, Goal, Premise
+
+
+class Tableau:
+    """The calculus of last resort. It takes whatever `weaken` returns."""
+
+    def accepts(self, premises: Sequence[Premise], goal: Goal) -> bool:
+        return True
+
+    def derive(self, premises: Sequence[Premise], goal: Goal, head: Atom, deadline: float) -> Derivation:
+        # Imported here, so that an EL query does not wait for it.
+        from ontoprob.compiler.logics.tableau.calculus import derive
+
+        return derive(premises, goal, head, deadline)

@@ -19,24 +19,18 @@ from ontoprob.compiler.logics.tableau.unrolling import unroll
 _FIRST_STEPS = 50_000
 
 
-class Tableau:
-    """The calculus of last resort. It takes whatever `weaken` returns."""
-
-    def accepts(self, premises: Sequence[Premise], goal: Goal) -> bool:
-        return True
-
-    def derive(self, premises: Sequence[Premise], goal: Goal, head: Atom, deadline: float) -> Derivation:
-        budget = Budget(deadline)
-        try:
-            theory = Theory(Problem(premises, goal, budget), budget)
-        except OutOfTime:
-            return Derivation([], finished=False)
-        proof, finished = _refute(theory, budget)
-        if proof and finished:
-            with suppress(OutOfTime):
-                proof = unroll(proof, budget)
-        partly_used = () if proof and proof.sure else tuple(theory.partly_used)
-        return Derivation(ground_rules(proof, head) if proof else [], finished, partly_used)
+def derive(premises: Sequence[Premise], goal: Goal, head: Atom, deadline: float) -> Derivation:
+    budget = Budget(deadline)
+    try:
+        theory = Theory(Problem(premises, goal, budget), budget)
+    except OutOfTime:
+        return Derivation([], finished=False)
+    proof, finished = _refute(theory, budget)
+    if proof and finished:
+        with suppress(OutOfTime):
+            proof = unroll(proof, budget)
+    partly_used = () if proof and proof.sure else tuple(theory.partly_used)
+    return Derivation(ground_rules(proof, head) if proof else [], finished, partly_used)
 
 
 def _refute(theory: Theory, budget: Budget) -> tuple[Fact | None, bool]:
