@@ -20,7 +20,7 @@ import time
 import warnings
 from collections.abc import Iterator, Sequence
 from contextlib import closing
-from functools import cached_property
+from functools import cached_property, partial
 from pathlib import Path
 from statistics import median
 from typing import TypeAlias
@@ -127,9 +127,10 @@ class Benchmark:
             return
         path.write_text(text, encoding="utf-8")
         larger.write_text(loading.tenfold(text), encoding="utf-8")
-        _, seconds, megabytes = loading.best(loading.load, path)
-        _, bare, _ = loading.best(loading.parse_with_horned, path)
-        _, more_seconds, more_megabytes = loading.best(loading.load, larger, runs=1)
+        load = partial(loading.load, network=self._inputs.networks["connected"])
+        parse = partial(loading.parse_with_horned, path)
+        (seconds, megabytes), (bare, _) = loading.in_turns(partial(load, path), parse)
+        ((more_seconds, more_megabytes),) = loading.in_turns(partial(load, larger), runs=1)
         yield "loading, against py-horned-owl's bare parse", "at most 2", _ratio(seconds, bare)
         yield "loading, peak memory", "under 1 GB", f"{megabytes:.0f} MB"
         yield "ten times the axioms, time", "at most 12", _ratio(more_seconds, seconds)
