@@ -22,6 +22,14 @@ Queries: TypeAlias = str | os.PathLike[str] | Iterable[str | os.PathLike[str]]
 """A string is a query, and a path object is a file of queries."""
 
 
+_MISPLACED = {
+    ".pl": "give a network with --network, or a compiled program to `ontoprob run`",
+    ".bif": "give a network with --network",
+    ".constraints": "give constraints with --constraints",
+    ".queries": "give a query file with --queries",
+}
+
+
 @dataclass(frozen=True, slots=True)
 class Inputs:
     ontology: Ontology
@@ -93,9 +101,15 @@ def _read_ontology(inputs: Sequence[Input], options: Options) -> Ontology:
         return Ontology()
     from ontoprob.compiler.frontends.load import load_ontology
 
-    return load_ontology(
-        inputs,
-        annotations=options.get("annotation", ()),
-        confidence=options.get("confidence", 1.0),
-        ignore_imports=options["ignore_imports"],
-    )
+    try:
+        return load_ontology(
+            inputs,
+            annotations=options.get("annotation", ()),
+            confidence=options.get("confidence", 1.0),
+            ignore_imports=options["ignore_imports"],
+        )
+    except InputError as error:
+        hint = _MISPLACED.get(os.path.splitext(error.origin.file)[1].lower()) if error.origin else None
+        if hint is None:
+            raise
+        raise InputError(f"{error.message}; {hint}", error.origin, error.excerpt) from None

@@ -9,13 +9,13 @@ import sys
 import warnings
 from collections.abc import Sequence
 
-from ontoprob.cli.arguments import build_parser
+from ontoprob.cli.arguments import parse_arguments
 from ontoprob.compiler.errors import LimitError, OntoprobError
 
 
 def main(arguments: Sequence[str] | None = None) -> int:
     """Run one command and return its exit status."""
-    options = build_parser().parse_args(arguments)
+    options = parse_arguments(arguments)
     from ontoprob.cli.commands import COMMANDS
     from ontoprob.warn import OntoprobWarning
 

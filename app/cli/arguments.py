@@ -4,7 +4,8 @@ from __future__ import annotations
 
 import os
 import re
-from argparse import ArgumentParser, ArgumentTypeError
+from argparse import ArgumentParser, ArgumentTypeError, Namespace
+from collections.abc import Sequence
 from pathlib import Path
 
 from ontoprob import __version__
@@ -23,7 +24,18 @@ _SUMMARIES = {
 }
 
 
-def build_parser() -> ArgumentParser:
+def parse_arguments(arguments: Sequence[str] | None) -> Namespace:
+    parser = _build_parser()
+    flags, rest = parser.parse_known_args(arguments)
+    # argparse takes files only in one run, but users also add one after the options.
+    if rest and "files" in flags and not any(word.startswith("-") for word in rest):
+        flags.files += rest
+    elif rest:
+        parser.error(f"unrecognized arguments: {' '.join(rest)}")
+    return flags
+
+
+def _build_parser() -> ArgumentParser:
     # No abbreviations: a script that used one would break when a flag is added.
     parser = ArgumentParser(
         prog="ontoprob",

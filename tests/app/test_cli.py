@@ -101,6 +101,8 @@ def test_different_evidence_needs_a_folder(cli, tmp_path):
     ("arguments", "says"),
     [
         (["query", *BORN], "-q"),
+        (["query", *ASKED["dl"], "--unknown"], "--unknown"),
+        (["query", BORN[0], "-q", "x0", BORN[2]], "give a network with --network"),
         (["query", *ASKED["dl"], "--fusion", "per-source"], "--fusion does not apply"),
         (["query", *ASKED["bko"], "--trust", "mondo=0.5"], "--trust does not apply"),
         (["query", *ASKED["bq"], "--confidence", "0.5"], "--confidence does not apply"),
