@@ -115,7 +115,7 @@ class _Reader:
         self._names = names
 
     def read(self, file: SourceText, statements: list[_Statement]) -> None:
-        fragments = [Fragment(source_name(file.path))]
+        fragments = [Fragment(source_name(file.path), path=file.path)]
         for statement in statements:
             keyword, parts, line = statement
             if keyword == "rule":

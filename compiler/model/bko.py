@@ -107,6 +107,8 @@ class Fragment:
     """Uncertain rules that overlap are independent causes."""
     classical: bool = False
     """It is an ontology, whose certain rules for rival states imply that their antecedents are disjoint."""
+    path: str = ""
+    """Its file, unless a `source` statement named it."""
     rules: list[Cpr] = field(default_factory=list)
     groups: list[Group] = field(default_factory=list)
     omissions: list[Omission] = field(default_factory=list)

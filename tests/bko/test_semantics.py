@@ -7,7 +7,7 @@ import pytest
 from ontoprob.compiler import limits
 from ontoprob.compiler.errors import InputError, LimitError
 from ontoprob.compiler.model.source import QueryText
-from support.bko import ask, build, estimate
+from support.bko import ask, build, estimate, functional
 
 EXAMPLES = Path(__file__).parents[2] / "examples" / "bko"
 OVERLAP = "P(a Type B) = 0.2\nP(a Type A | a Type B) = 0.8\nP(a Type C) = 0.4\nP(a Type A | a Type C) = 0.35"
@@ -188,8 +188,26 @@ def test_an_unknown_source_lists_the_known():
         example("first", "second", weights={"third": 2})
 
 
-def test_files_with_one_source_name_are_one_fragment():
-    logic = build({"x/kb.bko": "P(a Type A) = 0.5", "y/kb.v2.bko": "P(a Type B | a Type A) = 0.5"})
+@pytest.mark.parametrize(
+    ("first", "second", "names"),
+    [
+        ("kb.ofn", "x/kb.v2.ofn", ["kb.ofn", "kb.v2.ofn"]),
+        ("x/kb.ofn", "y/kb.ofn", ["x/kb.ofn", "y/kb.ofn"]),
+        ("kb.ofn", "kb.bko", ["kb.ofn", "kb.bko"]),
+    ],
+)
+def test_files_with_one_source_name_are_a_fragment_each(first, second, names):
+    step = "P(?x Type C | ?x Type B) = 1" if second.endswith("bko") else functional("SubClassOf(:B :C)")
+    files = {first: functional("SubClassOf(:A :B)"), second: step, "other.bko": ""}
+    query = "P(a Type C | a Type A)"
+    assert ask(build(files), query) == pytest.approx(1 / 9)
+    logic = build(files, weights={names[1]: 3, "kb": 2})
+    assert logic.weights == {names[0]: 2, names[1]: 3, "other": 1}
+    assert ask(logic, query) == ask(build(logic.fused_rules()), query) == pytest.approx(2 / 6 * 3 / 6)
+
+
+def test_a_source_statement_adds_to_the_fragment_of_that_name():
+    logic = build({"kb.bko": "P(a Type A) = 0.5", "more.bko": "source kb\nP(a Type B | a Type A) = 0.5"})
     assert ask(logic, "a Type B") == 0.25
     assert "one fragment" in logic.warnings[0]
 

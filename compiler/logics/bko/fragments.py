@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import os
 from collections.abc import Iterator, Mapping, Sequence
 
 from ontoprob.compiler.errors import InputError, Origin
@@ -25,21 +26,27 @@ def gather(
     """The options prevail over what the files say."""
     bko = read_bko(files, ontology.vocabulary)
     bko.fusion = fusion or bko.fusion or "per-variable"
-    by_name: dict[str, Fragment] = {}
+    by_source: dict[str, list[Fragment]] = {}
     for fragment in [*_from_ontology(ontology), *bko.fragments]:
-        first = by_name.setdefault(fragment.name, fragment)
-        first.noisy_or |= noisy_or
-        if first is not fragment:
+        fragment.noisy_or |= noisy_or
+        namesakes = by_source.setdefault(fragment.name, [])
+        same = (each for each in namesakes if each.path == fragment.path or not (each.path and fragment.path))
+        if first := next(same, None):
             _absorb(first, fragment)
             bko.warnings.append(
-                f"two inputs have the source name {first.name}, so they are one fragment; "
-                "rename one to fuse them as two"
+                f"the source {first.name} is given twice, and is one fragment; rename one to fuse them as two"
             )
-    for name, weight in weights.items():
-        if name not in by_name:
-            raise InputError(f"--weight names no source: {name}; the sources are {', '.join(by_name)}")
-        by_name[name].weight = weight
-    bko.fragments = list(by_name.values())
+        else:
+            namesakes.append(fragment)
+    bko.fragments = [fragment for namesakes in by_source.values() for fragment in namesakes]
+    bko.warnings += [_tell_apart(namesakes) for namesakes in by_source.values() if namesakes[1:]]
+    named = by_source | {fragment.name: [fragment] for fragment in bko.fragments}
+    # The weight of one file prevails over that of its source name.
+    for name, weight in sorted(weights.items(), key=lambda item: item[0] not in by_source):
+        if name not in named:
+            raise InputError(f"--weight names no source: {name}; the sources are {', '.join(named)}")
+        for fragment in named[name]:
+            fragment.weight = weight
     for number, rule in enumerate((rule for fragment in bko.fragments for rule in fragment.rules), 1):
         rule.number = number
     return bko
@@ -60,16 +67,34 @@ def unsupported(bko: Bko, fault: bool) -> Iterator[Finding]:
 
 
 def _from_ontology(ontology: Ontology) -> list[Fragment]:
-    fragments = {name: Fragment(name, classical=True) for name in ontology.sources}
+    by_file: dict[str, dict[str, Fragment]] = {name: {} for name in ontology.sources}
     for axiom in ontology.axioms:
-        if axiom.source not in fragments:
-            fragments[axiom.source] = Fragment(axiom.source, classical=True)
-        add_axiom(axiom, fragments[axiom.source])
-    found = list(fragments.values())
+        files, path = by_file.setdefault(axiom.source, {}), axiom.origin.file
+        if path not in files:
+            files[path] = Fragment(axiom.source, classical=True, path=path)
+        add_axiom(axiom, files[path])
+    found = [
+        fragment
+        for name, files in by_file.items()
+        for fragment in files.values() or [Fragment(name, classical=True, path=name)]
+    ]
     # The readers have warned of these already.
     for iri in ontology.ignored_imports:
         found[0].omissions.append(Omission(_IMPORT, (ANYTHING,), (), Origin(iri)))
     return found
+
+
+def _tell_apart(namesakes: list[Fragment]) -> str:
+    """Rename the files that have one source name, such as mondo.obo and mondo.sssom.tsv, and say so."""
+    shared = namesakes[0].name
+    names = [os.path.basename(fragment.path) for fragment in namesakes]
+    if len(set(names)) < len(names):
+        names = [fragment.path for fragment in namesakes]
+    for fragment, name in zip(namesakes, names, strict=True):
+        fragment.name = name
+        for rule in fragment.rules:
+            rule.source = name
+    return f"several files have the source name {shared}, so their fragments are named {', '.join(names)}"
 
 
 def _absorb(fragment: Fragment, other: Fragment) -> None:
