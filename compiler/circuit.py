@@ -35,10 +35,6 @@ class Circuit(Protocol):
         """
         ...
 
-    def posteriors(self) -> dict[Atom, float]:
-        """The probability of every watched atom, in one backward pass. InputError if no world is left."""
-        ...
-
 
 CircuitCompiler: TypeAlias = Callable[[Program], Circuit]
 """Raises LimitError if the circuit cannot be built within the user's limits."""

@@ -15,7 +15,6 @@ from dataclasses import dataclass
 from math import exp, inf, log, log1p
 from typing import TypeAlias
 
-from ontoprob.compiler.errors import InputError
 from ontoprob.compiler.ir import Atom, Choice
 from ontoprob.runtime.circuit_vtree import Tree
 
@@ -88,16 +87,6 @@ class FlatCircuit:
         self._move_to(self._tree.leaves[variable])
         node, up, down = literal_node(variable, True), self._up, self._down
         return up[node] + down[node], up[node + 1] + down[node + 1]
-
-    def posteriors(self) -> dict[Atom, float]:
-        if self.log_mass() == -inf:
-            raise InputError("the evidence has probability 0")
-        watched = self._watched
-        found = dict.fromkeys(watched, 0.0)
-        for atom in sorted(watched, key=lambda atom: self._tree.leaves[watched[atom]]):
-            true, false = self.log_masses(atom)
-            found[atom] = exp(true - _add(true, false))
-        return found
 
     def _set_row(self, coins: Sequence[int], masses: Sequence[float]) -> None:
         later = masses[-1]
