@@ -16,6 +16,10 @@ SubClassOf(:B ObjectMinCardinality(3 :r :C))
 SubClassOf(ObjectMinCardinality(2 :r :C) :D)
 SubClassOf(:E :F) ClassAssertion(:A :a)
 """
+FUNCTIONAL = """
+SubClassOf(:A :B) FunctionalObjectProperty(:r) ObjectPropertyAssertion(:r :a :b)
+ObjectPropertyAssertion(:r :a :c)
+"""
 
 
 def lines(route):
@@ -60,11 +64,11 @@ def test_the_module_picks_the_calculus():
         (COUNTS, "inconsistent", True),
         ("SubClassOf(:A :B) FunctionalObjectProperty(:r)", "A SubClassOf B", True),
         # The functional property could make a world inconsistent, which entails everything.
-        (
-            "SubClassOf(:A :B) FunctionalObjectProperty(:r) ObjectPropertyAssertion(:r :a :b)",
-            "B SubClassOf A",
-            False,
-        ),
+        (FUNCTIONAL + "DifferentIndividuals(:b :c)", "B SubClassOf A", False),
+        (FUNCTIONAL + "DisjointClasses(:A :B) ClassAssertion(:A :b)", "B SubClassOf A", False),
+        # It cannot where nothing keeps individuals apart, but it still passes classes between them.
+        (FUNCTIONAL + "SameIndividual(:a :d)", "B SubClassOf A", True),
+        (FUNCTIONAL + "ClassAssertion(:A :b)", "c Type A", False),
         # No link leads from b to a, but the nominal does.
         (
             "ClassAssertion(:A :b) SubClassOf(:A ObjectHasValue(:r :a)) ObjectPropertyRange(:r :C)",
@@ -109,3 +113,15 @@ def test_a_query_beyond_the_calculi_is_answered_soundly(query, expected, complet
     logic = written('ObjectPropertyAssertion(@"0.5"@ :r :a :b) ClassAssertion(:B :b)')
     assert ask(logic, query) == pytest.approx(expected)
     assert query_of(logic, query).complete is complete
+
+
+def test_a_tableau_out_of_time_keeps_what_completion_proves():
+    logic = written(
+        """
+        SubClassOf(@"0.5"@ :A :E) SubClassOf(@"0.5"@ :A ObjectUnionOf(:C :D))
+        SubClassOf(:C :E) SubClassOf(:D :E)
+        """,
+        timeout=-1.0,
+    )
+    assert ask(logic, "A SubClassOf E") == pytest.approx(0.5)
+    assert query_of(logic, "A SubClassOf E").lower_bound

@@ -10,7 +10,7 @@ from ontoprob.compiler.errors import LimitError
 from ontoprob.compiler.frontends.queries.dl import DlQuery, Item
 from ontoprob.compiler.ir import Atom, Program, Rule
 from ontoprob.compiler.logics.calculus import Goal
-from ontoprob.compiler.logics.dl.definitions import parts_of, trim, uses_in_goal
+from ontoprob.compiler.logics.dl.definitions import trim, uses_in_goal
 from ontoprob.compiler.logics.dl.lowering import Lowering, Semantics
 from ontoprob.compiler.logics.dl.reasoner import INCONSISTENT, Proof
 from ontoprob.compiler.logics.extras import Classifier, Classifying
@@ -237,11 +237,8 @@ class Classification:
         calculus = self._reasoner.calculi[0]
         if not isinstance(calculus, Classifying):
             return None
-        parts = [
-            part for premise in self._reasoner.premises(sorted(self._misfits)) for part in parts_of(premise)
-        ]
-        fitting_parts = [part for part in parts if calculus.accepts([part], None)]
-        return calculus.classifier(self._reasoner.premises(self._fitting) + fitting_parts)
+        parts = self._reasoner.fitting_parts(self._reasoner.premises(sorted(self._misfits)))
+        return calculus.classifier(self._reasoner.premises(self._fitting) + parts)
 
 
 def _is_telling(proof: Proof) -> bool:

@@ -10,8 +10,9 @@ from typing import NamedTuple
 from ontoprob.compiler.errors import InputError, Origin
 from ontoprob.compiler.ir import Atom, Program, Query, Rule
 from ontoprob.compiler.logics.calculus import Calculus, Goal, Premise
-from ontoprob.compiler.logics.dl.definitions import trim, uses_in_goal
+from ontoprob.compiler.logics.dl.definitions import parts_of, trim, uses_in_goal
 from ontoprob.compiler.logics.dl.guards import Guards
+from ontoprob.compiler.logics.dl.locality import Locality
 from ontoprob.compiler.logics.dl.modules import Modules, signature_of
 from ontoprob.compiler.logics.dl.weaken import Weakened, weaken
 from ontoprob.compiler.model import owl
@@ -89,7 +90,8 @@ class Reasoner:
         if goal is None:
             module = self.modules.star((), self._abox_module, self.modules.individuals)
             calculus, premises = self._choose(self.premises(module), None)
-            return Route(calculus, premises, None, INCONSISTENT, self.is_exact(module))
+            complete = self.is_exact(module) or self._has_one_point_model(module)
+            return Route(calculus, premises, None, INCONSISTENT, complete)
         text = render(goal, self.spell)
         taken, extra, lost = _restate(goal, text)
         seed = signature_of(goal)
@@ -107,6 +109,9 @@ class Reasoner:
     def derive(self, route: Route) -> Proof:
         deadline = time.monotonic() + self.timeout
         derivation = route.calculus.derive(route.premises, route.goal, route.head, deadline)
+        rules = derivation.rules
+        if derivation.partly_used or not derivation.finished:
+            rules = list(dict.fromkeys([*rules, *self._lower_bound(route, deadline)]))
         warnings = [
             f"the query uses {construct}, which is not supported in full: entailments may be missing"
             for construct in route.lost
@@ -118,7 +123,7 @@ class Reasoner:
                 "entailments may be missing"
             )
         complete = route.complete and not derivation.partly_used
-        return Proof(route.head, derivation.rules, derivation.finished, complete, tuple(warnings))
+        return Proof(route.head, rules, derivation.finished, complete, tuple(warnings))
 
     def prove(self, goal: Goal) -> Proof:
         return self.inconsistency if goal is None else self.derive(self.route(goal))
@@ -148,6 +153,21 @@ class Reasoner:
         module = self.modules.bottom([*seed, *individuals])
         return not self.is_exact(self.modules.star(seed, module, individuals))
 
+    def _has_one_point_model(self, module: Iterable[int]) -> bool:
+        """Whether a module holds when all individuals are one, which is in every class and property."""
+        axioms = self.ontology.axioms
+        if self.ontology.ignored_imports or any(
+            type(a.statement) is owl.DifferentIndividuals for a in axioms
+        ):
+            return False
+        local = Locality((), {}, top=True).local
+        return all(
+            _only_equates(axioms[number].statement)
+            if number in self.lost
+            else local(axioms[number].statement) is not None
+            for number in module
+        )
+
     @cached_property
     def _abox_module(self) -> list[int]:
         return self.modules.bottom(self.modules.individuals)
@@ -156,6 +176,18 @@ class Reasoner:
     def _has_entangled_abox(self) -> bool:
         entangling = {number for number, lost in self.lost.items() if not _ENTANGLING.isdisjoint(lost)}
         return bool(entangling) and not entangling.isdisjoint(self._abox_module)
+
+    def fitting_parts(self, premises: Iterable[Premise]) -> list[Premise]:
+        """As much of the premises as the first calculus takes one by one."""
+        parts = (part for premise in premises for part in parts_of(premise))
+        return [part for part in parts if self.calculi[0].accepts([part], None)]
+
+    def _lower_bound(self, route: Route, deadline: float) -> list[Rule]:
+        """What the first calculus derives from the axioms that it takes, for when another falls short."""
+        first = self.calculi[0]
+        if route.calculus is first or not first.accepts([], route.goal):
+            return []
+        return first.derive(self.fitting_parts(route.premises), route.goal, route.head, deadline).rules
 
     def _choose(self, premises: list[Premise], goal: Goal) -> tuple[Calculus, list[Premise]]:
         """The first calculus that accepts the premises, whole or trimmed. The last takes whatever is left."""
@@ -167,6 +199,15 @@ class Reasoner:
             if calculus.accepts(trimmed, goal):
                 return calculus, trimmed
         return last, premises
+
+
+def _only_equates(statement: owl.Statement) -> bool:
+    match statement:
+        case owl.Characteristic("Functional" | "InverseFunctional") | owl.SameIndividual():
+            return True
+        case owl.SubClassOf(_, owl.Cardinality("max", count)):
+            return count > 0
+    return False
 
 
 def _restate(
