@@ -24,9 +24,9 @@ from harness import measure, measure_apart, print_table
 import ontoprob
 from ontoprob.compiler.frontends.load import load_ontology
 from ontoprob.compiler.frontends.text import read_text
+from ontoprob.compiler.graphs import reachable
 from ontoprob.compiler.model import owl
 from ontoprob.compiler.model.bko import Fusion
-from ontoprob.compiler.passes.graphs import reachable
 
 SCHEMES: tuple[Fusion, ...] = ("per-variable", "renormalized", "per-source")
 

@@ -16,8 +16,8 @@ from typing import Any, NamedTuple
 from problog.sdd_formula import SDDManager
 from pysdd.sdd import SddManager, Vtree
 
+from ontoprob.compiler.graphs import postorder, reachable
 from ontoprob.compiler.passes.formula import Body, Formula
-from ontoprob.compiler.passes.graphs import postorder, reachable
 from ontoprob.runtime.budget import Budget
 from ontoprob.runtime.circuit_flat import FALSE, TRUE, Flat, Pairs, literal_node
 from ontoprob.runtime.circuit_vtree import WIDE, Tree, decision_tree, eliminate

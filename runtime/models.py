@@ -6,8 +6,8 @@ from collections.abc import Callable, Iterable
 from typing import Generic, TypeVar
 
 from ontoprob.compiler.errors import InputError
+from ontoprob.compiler.graphs import components
 from ontoprob.compiler.passes.formula import Formula
-from ontoprob.compiler.passes.graphs import components
 from ontoprob.runtime.algebra import Algebra, Steps
 from ontoprob.runtime.cycles import Cycle
 

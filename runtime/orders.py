@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator, Sequence
 
+from ontoprob.compiler.graphs import postorder, reachable
 from ontoprob.compiler.passes.formula import Formula
-from ontoprob.compiler.passes.graphs import postorder, reachable
 
 _DEEP = 40
 """From this depth on, building from the bottom of the order upward beats a smaller result."""

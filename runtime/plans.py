@@ -12,7 +12,7 @@ import math
 from collections.abc import Collection, Sequence
 from typing import NamedTuple
 
-from ontoprob.compiler.passes.graphs import postorder
+from ontoprob.compiler.graphs import postorder
 from ontoprob.runtime.factors import Factors
 
 MOST_CELLS = 1 << 27

@@ -12,9 +12,9 @@ from collections import defaultdict
 from collections.abc import Iterator, Mapping, Sequence
 from typing import TypeAlias
 
+from ontoprob.compiler.graphs import components, reachable
 from ontoprob.compiler.ir import Atom, Program, Rule, Section, Var
 from ontoprob.compiler.model.prolog import IN_ROUND, ROUND_BEFORE
-from ontoprob.compiler.passes.graphs import components, reachable
 
 _Graph: TypeAlias = Mapping[Atom, Sequence[Atom]]
 

@@ -4,8 +4,8 @@ from __future__ import annotations
 
 from collections.abc import Iterable, Iterator
 
+from ontoprob.compiler.graphs import reachable
 from ontoprob.compiler.ir import Atom, Program, Query
-from ontoprob.compiler.passes.graphs import reachable
 
 
 def cut(program: Program) -> Program:

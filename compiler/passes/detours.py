@@ -8,8 +8,8 @@ from __future__ import annotations
 
 from collections.abc import Callable, Collection
 
+from ontoprob.compiler.graphs import components
 from ontoprob.compiler.passes.formula import Body, Formula
-from ontoprob.compiler.passes.graphs import components
 
 _LARGEST = 5_000
 """A cycle with more atoms is left as it is: the analysis takes a bit per pair of them."""

@@ -2,8 +2,8 @@
 
 from __future__ import annotations
 
+from ontoprob.compiler.graphs import components
 from ontoprob.compiler.ir import Atom, Program, Rule
-from ontoprob.compiler.passes.graphs import components
 
 
 def merge_equivalents(program: Program) -> Program:

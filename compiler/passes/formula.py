@@ -15,8 +15,8 @@ from itertools import count
 from operator import neg
 from typing import NamedTuple, TypeAlias
 
+from ontoprob.compiler.graphs import postorder, reachable
 from ontoprob.compiler.ir import Atom, Program, Row
-from ontoprob.compiler.passes.graphs import postorder, reachable
 
 WIDE = decimal.Context(prec=30, Emin=decimal.MIN_EMIN, Emax=decimal.MAX_EMAX)
 """Masses are only added and multiplied, and here they never underflow: 0 means impossible."""

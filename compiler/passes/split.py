@@ -12,8 +12,8 @@ from collections.abc import Collection, Iterable
 from decimal import Decimal
 from itertools import count
 
+from ontoprob.compiler.graphs import postorder
 from ontoprob.compiler.passes.formula import WIDE, Body, Formula, Variable
-from ontoprob.compiler.passes.graphs import postorder
 
 _LONGEST_BODY = 16
 """Unfolding copies bodies, so it stops here to stay linear."""

@@ -4,12 +4,12 @@ from decimal import Decimal
 
 import pytest
 
+from ontoprob.compiler.graphs import components
 from ontoprob.compiler.ir import Program, Query, Rule, coin
 from ontoprob.compiler.passes.cut import cut
 from ontoprob.compiler.passes.equivalents import merge_equivalents
 from ontoprob.compiler.passes.fold import fold
 from ontoprob.compiler.passes.formula import numbered
-from ontoprob.compiler.passes.graphs import components
 from ontoprob.compiler.passes.pipeline import narrow, simplify
 from support.programs import atom, random_graph, random_program
 from support.worlds import probabilities

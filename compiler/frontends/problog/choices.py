@@ -12,9 +12,9 @@ from itertools import combinations
 from typing import NamedTuple, TypeAlias
 
 from ontoprob.compiler.errors import InputError, Origin
+from ontoprob.compiler.graphs import components, postorder
 from ontoprob.compiler.ir import Atom, Choice, Row, Rule
 from ontoprob.compiler.model.prolog import spell
-from ontoprob.compiler.passes.graphs import components, postorder
 
 _MAX_PAIRWISE = 300
 

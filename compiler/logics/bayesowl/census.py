@@ -9,10 +9,10 @@ from __future__ import annotations
 from functools import cache
 from math import fsum, inf
 
+from ontoprob.compiler.graphs import reachable
 from ontoprob.compiler.logics.bayesowl.clauses import Model, Net
 from ontoprob.compiler.logics.bayesowl.odds import log_sides
 from ontoprob.compiler.logics.bayesowl.structure import Structure
-from ontoprob.compiler.passes.graphs import reachable
 
 
 def log_masses(net: Net, core: Structure, model: Model) -> dict[str, float]:

@@ -7,6 +7,7 @@ from dataclasses import dataclass
 from functools import cached_property
 from typing import Literal, TypeAlias
 
+from ontoprob.compiler.graphs import components, postorder, reachable
 from ontoprob.compiler.logics.bayesowl.formulas import (
     all_of,
     any_of,
@@ -21,7 +22,6 @@ from ontoprob.compiler.model import owl
 from ontoprob.compiler.model.manchester import Namer, render
 from ontoprob.compiler.model.ontology import Axiom
 from ontoprob.compiler.model.owl import NOTHING, THING, And, Concept, Not, Or
-from ontoprob.compiler.passes.graphs import components, postorder, reachable
 
 Relation: TypeAlias = Literal["intersection", "union", "complement", "equivalence", "disjoint", "inclusion"]
 

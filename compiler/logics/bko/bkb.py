@@ -7,10 +7,10 @@ from collections.abc import Iterable, Sequence
 from typing import TypeAlias
 
 from ontoprob.compiler.errors import Origin
+from ontoprob.compiler.graphs import reachable
 from ontoprob.compiler.logics.bko.fused import Fused
 from ontoprob.compiler.logics.bko.instantiate import Instance, Instantiation
 from ontoprob.compiler.model.bko import Assertion, Cpr
-from ontoprob.compiler.passes.graphs import reachable
 
 Supports: TypeAlias = dict[Assertion, list[Instance]]
 

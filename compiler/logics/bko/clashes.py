@@ -7,6 +7,7 @@ from collections.abc import Sequence
 
 from ontoprob.compiler.errors import InputError
 from ontoprob.compiler.evaluator import Evaluator
+from ontoprob.compiler.graphs import reachable
 from ontoprob.compiler.ir import Atom, Rule
 from ontoprob.compiler.logics.bko.encode import EXCLUSIVE_SOURCES, Encoding
 from ontoprob.compiler.logics.bko.fused import Fused
@@ -14,7 +15,6 @@ from ontoprob.compiler.logics.bko.instantiate import Instance
 from ontoprob.compiler.logics.bko.question import Question
 from ontoprob.compiler.logics.bko.validity import cite, is_axiom
 from ontoprob.compiler.model.bko import Assertion
-from ontoprob.compiler.passes.graphs import reachable
 
 
 def rule_out_clashes(encoding: Encoding, question: Question | None, evaluator: Evaluator) -> list[str]:

@@ -4,10 +4,10 @@ from __future__ import annotations
 
 from collections.abc import Iterator, Sequence
 
+from ontoprob.compiler.graphs import reachable
 from ontoprob.compiler.ir import Var
 from ontoprob.compiler.logics.bko.fused import Fused
 from ontoprob.compiler.model.bko import ANYTHING, Assertion, Cpr, Omission, Predicate
-from ontoprob.compiler.passes.graphs import reachable
 
 # The consequent of an omission that could bear on any predicate.
 _UNKNOWN = Predicate("", 0)

@@ -8,12 +8,12 @@ from functools import partial
 from itertools import combinations
 from typing import NamedTuple
 
+from ontoprob.compiler.graphs import components, reachable
 from ontoprob.compiler.logics.bko.fused import Fused
 from ontoprob.compiler.logics.bko.instantiate import Instance
 from ontoprob.compiler.logics.bko.relations import SLACK, Relations, members
 from ontoprob.compiler.logics.bko.validity import cite, comparable, finding, is_axiom
 from ontoprob.compiler.model.bko import Cpr, Group
-from ontoprob.compiler.passes.graphs import components, reachable
 from ontoprob.compiler.reports import Finding
 
 

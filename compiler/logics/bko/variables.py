@@ -5,8 +5,8 @@ from __future__ import annotations
 from collections import defaultdict
 from collections.abc import Iterable, Iterator, Sequence
 
+from ontoprob.compiler.graphs import reachable
 from ontoprob.compiler.model.bko import Assertion, Group, Predicate
-from ontoprob.compiler.passes.graphs import reachable
 
 
 class Variables:

@@ -8,9 +8,9 @@ from itertools import pairwise
 from typing import NamedTuple
 
 from ontoprob.compiler.errors import Origin
+from ontoprob.compiler.graphs import reachable
 from ontoprob.compiler.model import owl
 from ontoprob.compiler.model.ontology import Axiom
-from ontoprob.compiler.passes.graphs import reachable
 
 
 class Link(NamedTuple):

@@ -7,10 +7,10 @@ from collections.abc import Iterable, Iterator, Set
 from itertools import chain, compress
 from typing import TypeAlias
 
+from ontoprob.compiler.graphs import reachable
 from ontoprob.compiler.logics.bq.facts import Facts, Link
 from ontoprob.compiler.logics.bq.taxonomy import HighNode, Taxonomy
 from ontoprob.compiler.model import owl
-from ontoprob.compiler.passes.graphs import reachable
 
 Members: TypeAlias = Set[int]
 

@@ -5,7 +5,7 @@ from __future__ import annotations
 from collections.abc import Iterable, Mapping, Sequence
 from dataclasses import dataclass
 
-from ontoprob.compiler.passes.graphs import components, postorder, reachable
+from ontoprob.compiler.graphs import components, postorder, reachable
 
 
 @dataclass(frozen=True, slots=True, eq=False)

@@ -10,12 +10,12 @@ from itertools import islice
 from typing import TYPE_CHECKING
 
 from ontoprob.compiler.errors import LimitError
+from ontoprob.compiler.graphs import postorder
 from ontoprob.compiler.ir import Atom, Query, Rule
 from ontoprob.compiler.logics.dl.check_formula import Terms
 from ontoprob.compiler.logics.dl.check_suspects import suspects
 from ontoprob.compiler.logics.dl.reasoner import Proof
 from ontoprob.compiler.model import owl
-from ontoprob.compiler.passes.graphs import postorder
 from ontoprob.compiler.reports import Finding, Report, Table
 
 if TYPE_CHECKING:

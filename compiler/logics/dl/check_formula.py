@@ -8,11 +8,11 @@ from collections.abc import Callable, Iterable
 from typing import TypeAlias
 
 from ontoprob.compiler.errors import Origin
+from ontoprob.compiler.graphs import components, reachable
 from ontoprob.compiler.ir import Atom, Choice, Program, Rule
 from ontoprob.compiler.logics.dl.guards import Trust, signed
 from ontoprob.compiler.model.manchester import render
 from ontoprob.compiler.model.ontology import Axiom
-from ontoprob.compiler.passes.graphs import components, reachable
 
 Term: TypeAlias = int
 """A conjunction. Bit 2n says that outcome n is true, and the next bit that it is false."""

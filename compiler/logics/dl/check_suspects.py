@@ -10,10 +10,10 @@ from collections import defaultdict
 from collections.abc import Sequence
 from functools import cache
 
+from ontoprob.compiler.graphs import components
 from ontoprob.compiler.logics.dl.locality import Locality
 from ontoprob.compiler.logics.dl.modules import Modules
 from ontoprob.compiler.model import owl
-from ontoprob.compiler.passes.graphs import components
 
 _ALWAYS = ""
 """Stands for a name that is in every signature."""

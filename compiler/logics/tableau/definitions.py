@@ -7,8 +7,8 @@ from __future__ import annotations
 
 from collections.abc import Container, Sequence
 
+from ontoprob.compiler.graphs import components, reachable
 from ontoprob.compiler.model import owl
-from ontoprob.compiler.passes.graphs import components, reachable
 
 
 def lazy_definitions(statements: Sequence[owl.Statement]) -> dict[int, str]:

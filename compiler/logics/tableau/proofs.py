@@ -8,9 +8,9 @@ from typing import NamedTuple, TypeAlias
 
 from ontoprob.compiler import limits
 from ontoprob.compiler.errors import LimitError
+from ontoprob.compiler.graphs import postorder
 from ontoprob.compiler.ir import Atom, Rule
 from ontoprob.compiler.logics.calculus import Premise
-from ontoprob.compiler.passes.graphs import postorder
 
 _MAX_GUARDS = 1024
 """The guards that get a bit each. Facts that rest on others are just pruned less."""

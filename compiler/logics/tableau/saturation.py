@@ -12,6 +12,7 @@ from __future__ import annotations
 from dataclasses import dataclass, field
 from functools import partial
 
+from ontoprob.compiler.graphs import reachable
 from ontoprob.compiler.logics.tableau.budget import Budget
 from ontoprob.compiler.logics.tableau.grounding import PARENT, Grounding
 from ontoprob.compiler.logics.tableau.projection import project, reduce
@@ -19,7 +20,6 @@ from ontoprob.compiler.logics.tableau.proofs import Clause, Fact
 from ontoprob.compiler.logics.tableau.resolution import Literals
 from ontoprob.compiler.logics.tableau.search import Outcome
 from ontoprob.compiler.logics.tableau.theory import Theory
-from ontoprob.compiler.passes.graphs import reachable
 
 
 @dataclass(slots=True, eq=False)

@@ -9,10 +9,10 @@ from __future__ import annotations
 
 from functools import partial
 
+from ontoprob.compiler.graphs import components
 from ontoprob.compiler.ir import Atom
 from ontoprob.compiler.logics.tableau.budget import Budget
 from ontoprob.compiler.logics.tableau.proofs import Fact, used_by
-from ontoprob.compiler.passes.graphs import components
 
 MAX_GUARDS = 48
 MAX_STEPS = 400_000
