@@ -10,6 +10,8 @@ from ontoprob.compiler.errors import InputError, LimitError, Origin
 from ontoprob.compiler.model.source import SourceText
 
 _DECLARATION = re.compile(r"\s*<\?xml\s[^>]*\?>")
+# Leaving the usual one in place spares a copy of the whole text.
+_HARMLESS_DECLARATION = re.compile(r'<\?xml version="1\.0"(?: encoding="(?i:utf-8)")? ?\?>')
 _ROOT = re.compile(
     r"""(?P<prolog>(?:\s+|<\?.*?\?>|<!--.*?-->|<!DOCTYPE(?:[^\[>]++|\[.*?\]\s*(?=>))*+>)*+)
     <(?:[\w.-]+:)?(?P<name>[\w.-]+)(?P<attributes>(?:\s+[\w.:-]+\s*=\s*(?:"[^"]*"|'[^']*'))*+)""",
@@ -33,7 +35,7 @@ def root_element(text: str) -> tuple[str, str] | None:
 
 def without_declaration(text: str) -> str:
     """The text is decoded already, so its declared encoding no longer holds. Lines keep their numbers."""
-    declaration = _DECLARATION.match(text)
+    declaration = None if _HARMLESS_DECLARATION.match(text) else _DECLARATION.match(text)
     return "\n" * declaration[0].count("\n") + text[declaration.end() :] if declaration else text
 
 
