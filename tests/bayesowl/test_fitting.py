@@ -42,7 +42,7 @@ def blamed_lines(logic):
 
 
 # Under the last seeds plain D-IPFP diverges or stalls, although tables exist.
-@pytest.mark.parametrize("seed", [*range(20), 68, 102, 133, 487, 886, 2384])
+@pytest.mark.parametrize("seed", [*range(20), 68, 102, 133, 487, 669, 886, 1696, 1899, 2384])
 @pytest.mark.parametrize("few", [30, 0])
 def test_constraints_that_some_tables_meet_hold_after_fitting(seed, few, monkeypatch):
     monkeypatch.setattr(fitting, "_FEW", few)

@@ -2,6 +2,7 @@
 
 from __future__ import annotations
 
+import random
 from collections.abc import Iterator, Mapping, Sequence
 from dataclasses import dataclass, replace
 from functools import partial
@@ -10,6 +11,7 @@ from typing import NamedTuple
 
 from ontoprob.compiler.circuit import Circuit
 from ontoprob.compiler.frontends.constraints.model import Constraint, Proposition
+from ontoprob.compiler.graphs import components
 from ontoprob.compiler.ir import Atom
 from ontoprob.compiler.logics.bayesowl.clauses import Clauses, Compiler, Model, Net
 from ontoprob.compiler.logics.bayesowl.folding import Folding
@@ -17,12 +19,13 @@ from ontoprob.compiler.logics.bayesowl.ipfp import TOLERANCE, Fitter, Goal
 from ontoprob.compiler.logics.bayesowl.odds import log_odds, log_sum, share
 from ontoprob.compiler.logics.bayesowl.structure import Structure
 from ontoprob.compiler.model.owl import And, Concept, Not
-from ontoprob.compiler.passes.graphs import components
 
 _FEW = 30
 """Up to this many constraints are fitted just as they are written."""
 
 _NEWTON_DIALS = 100
+_RESTART_DIALS = 20
+_RESTARTS = 10
 
 
 class Miss(NamedTuple):
@@ -123,9 +126,32 @@ def _fit(
         if misses := block.fit():
             failures.append(misses)
         odds.update(block.tables)
-    pairs = zip(constraints, gauges, strict=True)
+    pairs = list(zip(constraints, gauges, strict=True))
+    failures = _mend(failures, pairs, core, odds, model)
     vacuous = tuple(constraint for constraint, gauge in pairs if share(gauge.masses(model.circuit)) is None)
     return Fit(Net(core, odds), Folding(structure, Net(core, odds), model), tuple(failures), vacuous)
+
+
+def _mend(
+    failures: Sequence[tuple[Miss, ...]],
+    gauged: Sequence[tuple[Constraint, Gauge]],
+    core: Structure,
+    odds: dict[str, float],
+    model: Model,
+) -> list[tuple[Miss, ...]]:
+    """Refit small networks whole, as an earlier block may have tables to spare. Returns the failures left."""
+    left = []
+    mended: dict[str, bool] = {}
+    for misses in failures:
+        iri = misses[0].constraint.target.iri
+        if iri not in mended:
+            linked = set(core.linked([iri]))
+            block = _Block([pair for pair in gauged if pair[0].target.iri in linked], Net(core, odds), model)
+            mended.update(dict.fromkeys(linked, block.fit_from_elsewhere()))
+            odds.update(block.tables)
+        if not mended[iri]:
+            left.append(misses)
+    return left
 
 
 class _Block:
@@ -159,6 +185,17 @@ class _Block:
             self._reset()
         return misses
 
+    def fit_from_elsewhere(self) -> bool:
+        """The search can end in a local minimum, so try other starts, the same ones on every run."""
+        draws = random.Random(0)
+        for _ in range(_RESTARTS if len(self._classes) <= _RESTART_DIALS else 0):
+            for dial in range(len(self._classes)):
+                self._set(dial, 6 * draws.random() - 3)
+            if self._fit_by_newton():
+                return True
+        self._reset()
+        return False
+
     def _fit_plain(self) -> bool:
         return Fitter(self._goals, list(self._start), self._set).fit()
 
@@ -187,7 +224,7 @@ class _Block:
         from ontoprob.compiler.logics.bayesowl.newton import fit_by_newton
 
         certain = [goal for goal in self._goals if not isfinite(goal.odds)]
-        Fitter(certain, dials := list(self._start), self._set).fit()
+        Fitter(certain, dials := list(self._odds), self._set).fit()
         return fit_by_newton(self._goals, dials, self._set)
 
     def _set(self, dial: int, odds: float) -> None:
