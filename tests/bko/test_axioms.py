@@ -162,3 +162,14 @@ def test_a_class_keeps_its_mass_when_fusion_also_leads_to_its_rival(fusion, canc
     )
     with pytest.raises(InputError, match="rival states"):
         ask(logic, "P(a Type Cancer, a Type Benign | a Type Odd)")
+
+
+@pytest.mark.parametrize(("fusion", "mass"), [("per-variable", 3 / 4), ("per-source", 1 / 2)])
+def test_a_clash_that_fusion_makes_may_run_through_the_rules_of_several_sources(fusion, mass):
+    files = {
+        "one.ofn": functional(*DISJOINT, "SubClassOf(:Odd :Cancer)", "SubClassOf(:Odd :Sarcoma)"),
+        "two.ofn": functional(
+            "SubClassOf(:Odd :Adenoma)", "SubClassOf(:Sarcoma :Cancer)", "SubClassOf(:Odd :Benign)"
+        ),
+    }
+    assert ask(build(files, fusion=fusion), "P(a Type Cancer | a Type Odd)") == pytest.approx(mass)

@@ -50,10 +50,12 @@ def rule_out_clashes(encoding: Encoding, question: Question | None, evaluator: E
 
 
 def _due_to_fusion(pairs: list[tuple[Instance, Instance]], encoding: Encoding, evaluator: Evaluator) -> bool:
-    """Whether the rules are one source's, and its own rules alone never lead to both."""
-    source, *others = dict.fromkeys(each.rule.source for pair in pairs for each in pair)
-    muted = [name for name in encoding.bkb.fused.fragments if name != source]
-    return not others and _first_possible(pairs, encoding, evaluator, muted) is None
+    """Whether no source leads to both states by its own rules alone."""
+    sources = list(encoding.bkb.fused.fragments)
+    return not any(
+        _first_possible(pairs, encoding, evaluator, [other for other in sources if other != source])
+        for source in sources
+    )
 
 
 def _refusal(clash: tuple[Instance, Instance], fused: Fused) -> InputError:
