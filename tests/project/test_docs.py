@@ -40,7 +40,9 @@ def test_commands_print_what_is_shown(page, checkout):
                 command, shell=True, stdout=subprocess.PIPE, stderr=subprocess.STDOUT, text=True, timeout=300
             )
             flags = doctest.ELLIPSIS | doctest.NORMALIZE_WHITESPACE
-            assert doctest.OutputChecker().check_output(shown, done.stdout, flags), f"{command}\n{done.stdout}"
+            assert doctest.OutputChecker().check_output(shown, done.stdout, flags), (
+                f"{command}\n{done.stdout}"
+            )
             assert done.returncode == 0 or re.search("error|fault", shown), command
 
 
@@ -56,7 +58,9 @@ def test_links_lead_somewhere():
     broken = [
         f"{page.name}: {target}"
         for page in PAGES
-        for target in re.findall(r"\]\(([\w./-]+\.\w+|[\w./-]+/)(?:#[\w-]+)?\)", page.read_text(encoding="utf-8"))
+        for target in re.findall(
+            r"\]\(([\w./-]+\.\w+|[\w./-]+/)(?:#[\w-]+)?\)", page.read_text(encoding="utf-8")
+        )
         if not (page.parent / target).exists()
     ]
     assert broken == []
