@@ -174,6 +174,13 @@ def test_the_encoding_as_an_rdf_tool_would_save_it():
     assert [(c.origin.line, str(c)) for c in read(text)] == [(4, "P(not Male) = 0.25")]
 
 
+def test_the_encoding_needs_no_root_element_and_may_refer_to_a_file():
+    text = """<owl:Variable rdf:ID="A"><hasClass rdf:resource="zoo.owl#Male"/></owl:Variable>
+    <owl:Proposition rdf:ID="a0"><hasVariable>A</hasVariable><hasState>0</hasState></owl:Proposition>
+    <owl:Probability><hasproposition>a0</hasproposition><hasValue>0.25</hasValue></owl:Probability>"""
+    assert [(c.origin.line, str(c)) for c in read(text)] == [(3, "P(not Male) = 0.25")]
+
+
 def test_not_binds_tighter_than_and_and_that_than_or():
     animal, male, female = CLASSES[:3]
     question = parse_question(QueryText("P(not Male and Animal or Female | Animal, not Male ~ .2)"), NAMES)

@@ -24,6 +24,7 @@ _PROPERTIES = {
     "Probability": ("hasProposition", "hasCondition", "hasPropCollection", "hasCondCollection", "hasValue"),
 }
 _SPELLING = {name.lower(): name for kind, names in _PROPERTIES.items() for name in (kind, *names)}
+_STATES = {"true": True, "1": True, "false": False, "0": False}
 _REMARKS = ("label", "comment", "seealso", "type")
 
 
@@ -64,6 +65,8 @@ def _parse(source: SourceText) -> list[_Element]:
     parser = expat.ParserCreate()
     text = source.text.lstrip()  # an XML declaration must come first
     skipped = source.text.count("\n", 0, len(source.text) - len(text))
+    if not text.startswith("<?xml") and "<!DOCTYPE" not in text:
+        text = f"<file>{text}</file>"  # the paper's listing has no root element
     elements: list[_Element] = []
     path: list[_Element] = []
 
@@ -135,14 +138,15 @@ class _Document:
     def _proposition(self, element: _Element) -> Proposition:
         state = element.one("hasState")
         word = _identifier(state.value).lower()
-        if word not in ("true", "false"):
+        if word not in _STATES:
             raise InputError(f"the state {state.value!r} must be True or False", state.origin)
         variable = self._follow(element.one("hasVariable"), "Variable")
-        return Proposition(self._class(variable.one("hasClass")), word == "true")
+        return Proposition(self._class(variable.one("hasClass")), _STATES[word])
 
     def _class(self, link: _Element) -> str:
         # The tool writes `nature.Animal` for the class Animal of nature.owl.
-        text = link.value.removeprefix("#")
+        # A reference such as `nature.owl#Animal` is relative to a base that we cannot know.
+        text = link.value if ":" in link.value else _identifier(link.value)
         names = [text, text.partition(".")[2], text.rpartition(".")[2]]
         known = (name for name in names if name and self._vocabulary.candidates(name, "class"))
         return self._vocabulary.resolve(next(known, text), "class", link.origin)
