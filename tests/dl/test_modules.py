@@ -39,6 +39,20 @@ def test_a_module_holds_only_the_linked_assertions():
     assert lines(reasoner.route(None)) == []
 
 
+@pytest.mark.parametrize(
+    "link",
+    [
+        'ClassAssertion(@"0.5"@ ObjectHasValue(:r :b) :a)',
+        'ClassAssertion(@"0.5"@ ObjectIntersectionOf(:A ObjectSomeValuesFrom(:r ObjectOneOf(:b))) :a)',
+        'SubClassOf(@"0.5"@ ObjectOneOf(:a :c) ObjectHasValue(:r :b))',
+    ],
+)
+def test_a_link_written_as_a_class_reaches_its_target(link):
+    logic = written(link + "ObjectPropertyRange(:r :C)")
+    assert ask(logic, "b Type C") == pytest.approx(0.5)
+    assert query_of(logic, "b Type C").complete
+
+
 def test_wide_disjointness_brings_in_none_of_its_other_members():
     reasoner = written("DisjointClasses(:A :B :C)\nSubClassOf(:C :D)").reasoner
     assert lines(reasoner.route(owl.SubClassOf(owl.And((T + "A", T + "B")), owl.NOTHING))) == [2]
@@ -72,6 +86,14 @@ def test_the_module_picks_the_calculus():
         # No link leads from b to a, but the nominal does.
         (
             "ClassAssertion(:A :b) SubClassOf(:A ObjectHasValue(:r :a)) ObjectPropertyRange(:r :C)",
+            "a Type C",
+            False,
+        ),
+        # A nominal inside a count can make c or d the same as a.
+        (
+            "SubClassOf(:A ObjectMaxCardinality(1 :r ObjectComplementOf(ObjectOneOf(:a)))) "
+            "ClassAssertion(:A :b) ObjectPropertyAssertion(:r :b :c) ObjectPropertyAssertion(:r :b :d) "
+            "ClassAssertion(:C :c) ClassAssertion(:C :d)",
             "a Type C",
             False,
         ),

@@ -19,6 +19,12 @@ Watch: TypeAlias = tuple[str, ...] | None
 """A verdict: None for no, or else yes until one of these names joins the signature."""
 
 
+def nominals_in(concept: owl.Concept) -> list[str]:
+    if isinstance(concept, str):
+        return []
+    return [name for kind, name in owl.entities(concept) if kind == "individual"]
+
+
 def _every(watches: Iterable[Watch]) -> Watch:
     names: list[str] = []
     for watch in watches:
@@ -43,6 +49,8 @@ class Locality:
 
     def local(self, statement: owl.Statement) -> Watch:
         match statement:
+            case owl.SubClassOf(owl.OneOf(individuals), sup):
+                return self._membership(individuals, sup)
             case owl.SubClassOf(sub, sup):
                 return self._either(self._empty(sub), self._full(sup))
             case owl.EquivalentClasses(operands):
@@ -81,7 +89,7 @@ class Locality:
     def _local_assertion(self, statement: owl.Statement) -> Watch:
         match statement:
             case owl.ClassAssertion(concept, individual):
-                return self._either(self._absent((individual,)), self._full(concept))
+                return self._membership((individual,), concept)
             case owl.PropertyAssertion(role, subject, target):
                 return self._either(self._absent((subject, target)), self._all_pairs(role))
             case owl.NegativePropertyAssertion(role, subject, target):
@@ -92,6 +100,10 @@ class Locality:
                 # Only an axiom that equates individuals can clash with it, and that one is not local.
                 return () if len(set(individuals)) == len(individuals) else self._absent(individuals)
         return self._absent(name for _, name in owl.entities(statement))
+
+    def _membership(self, individuals: tuple[str, ...], concept: owl.Concept) -> Watch:
+        """`a Type r value b` is a link, so it bears on b too."""
+        return self._either(self._absent((*individuals, *nominals_in(concept))), self._full(concept))
 
     def _empty(self, concept: owl.Concept) -> Watch:
         match concept:

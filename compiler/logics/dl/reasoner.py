@@ -12,7 +12,7 @@ from ontoprob.compiler.ir import Atom, Program, Query, Rule
 from ontoprob.compiler.logics.calculus import Calculus, Goal, Premise
 from ontoprob.compiler.logics.dl.definitions import parts_of, trim, uses_in_goal
 from ontoprob.compiler.logics.dl.guards import Guards
-from ontoprob.compiler.logics.dl.locality import Locality
+from ontoprob.compiler.logics.dl.locality import Locality, nominals_in
 from ontoprob.compiler.logics.dl.modules import Modules, signature_of
 from ontoprob.compiler.logics.dl.weaken import Weakened, weaken
 from ontoprob.compiler.model import owl
@@ -21,10 +21,8 @@ from ontoprob.compiler.model.ontology import Axiom, Ontology
 
 INCONSISTENT = Atom("inconsistent")
 
-_ENTANGLING = frozenset(
-    {"ObjectHasValue", "ObjectOneOf", "owl:topObjectProperty", "owl:topDataProperty", "HasKey", "DLSafeRule"}
-)
-"""The constructs through which an individual can bear on one that it has no link to."""
+_ENTANGLING = frozenset({"owl:topObjectProperty", "owl:topDataProperty", "HasKey", "DLSafeRule"})
+"""The constructs, besides nominals, through which an individual can bear on one that it has no link to."""
 
 
 class Route(NamedTuple):
@@ -174,7 +172,12 @@ class Reasoner:
 
     @cached_property
     def _has_entangled_abox(self) -> bool:
-        entangling = {number for number, lost in self.lost.items() if not _ENTANGLING.isdisjoint(lost)}
+        entangling = {
+            number
+            for number, lost in self.lost.items()
+            if not _ENTANGLING.isdisjoint(lost)
+            or any(map(nominals_in, owl.concepts_in(self.ontology.axioms[number].statement)))
+        }
         return bool(entangling) and not entangling.isdisjoint(self._abox_module)
 
     def fitting_parts(self, premises: Iterable[Premise]) -> list[Premise]:
