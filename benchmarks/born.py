@@ -139,8 +139,8 @@ class Benchmark:
     def startup(self) -> Iterator[_Row]:
         """Whole processes, on the small example of the BORN paper."""
         example = Path(__file__).parents[1] / "examples" / "born"
-        program, ours = self._folder / "small.pl", [sys.executable, "-m", "ontoprob"]
-        asked = [example / "abc.ofn", "--network", example / "abc.pl", "-q", "A SubClassOf E"]
+        program, ours = str(self._folder / "small.pl"), [sys.executable, "-m", "ontoprob"]
+        asked = [f"{example}/abc.ofn", "--network", f"{example}/abc.pl", "-q", "A SubClassOf E"]
         # Both sides run from cached bytecode, as installed packages do.
         cached = os.environ | {
             "PYTHONDONTWRITEBYTECODE": "",
@@ -176,7 +176,7 @@ def _classify(inputs: Inputs, output: Path) -> int:
     return len(base.classify(output))
 
 
-def _process(command: Sequence[str | Path], environment: dict[str, str]) -> float:
+def _process(command: Sequence[str], environment: dict[str, str]) -> float:
     start = time.perf_counter()
     subprocess.run(command, check=True, capture_output=True, env=environment)
     return time.perf_counter() - start
