@@ -40,15 +40,15 @@ def without_declaration(text: str) -> str:
 
 
 class XmlParser:
-    """Set handlers on `expat`, then call `parse`. With `namespaces`, a name is `namespace local`."""
+    """Set handlers on `expat`, then call `parse`."""
 
-    def __init__(self, source: SourceText, *, namespaces: bool = False) -> None:
+    def __init__(self, source: SourceText) -> None:
         self._source = source
         self._entities: set[str] = set()
         self._nested = 0
         self._expanded = len(source.text)
         self._standalone = True
-        self.expat = expat.ParserCreate(namespace_separator=" " if namespaces else None)
+        self.expat = expat.ParserCreate()
         self.expat.buffer_text = True
         self.expat.EntityDeclHandler = self._declare_entity
         self.expat.ExternalEntityRefHandler = self._refuse_external
