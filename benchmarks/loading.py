@@ -51,7 +51,7 @@ def parse_with_horned(path: Path) -> float:
     import pyhornedowl
 
     start = time.process_time()
-    _kept = pyhornedowl.open_ontology_from_file(str(path), path.suffix[1:])
+    _kept = pyhornedowl.open_ontology_from_file(str(path), "owx" if path.suffix == ".owx" else "ofn")
     return time.process_time() - start
 
 
@@ -79,8 +79,8 @@ def convert(functional: Path) -> None:
     import pyoxigraph
 
     ontology = pyhornedowl.open_ontology_from_file(str(functional), "ofn")
-    for extension in ("owx", "rdf"):
-        ontology.save_to_file(str(functional.with_suffix(f".{extension}")), extension)
+    ontology.save_to_file(str(functional.with_suffix(".owx")), "owx")
+    ontology.save_to_file(str(functional.with_suffix(".rdf")), "rdf")
     for extension in ("ttl", "nt", "jsonld"):
         triples = pyoxigraph.parse(path=functional.with_suffix(".rdf"))
         pyoxigraph.serialize(triples, functional.with_suffix(f".{extension}"))
