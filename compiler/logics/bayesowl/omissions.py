@@ -6,38 +6,13 @@ from collections.abc import Iterator
 from dataclasses import dataclass
 
 from ontoprob.compiler.logics.bayesowl.formulas import classes_in
+from ontoprob.compiler.logics.constructs import construct_name
 from ontoprob.compiler.model import owl
 from ontoprob.compiler.model.ontology import Axiom, Ontology
 from ontoprob.compiler.reports import Finding
 
 _TAXONOMIC = (owl.SubClassOf, owl.EquivalentClasses, owl.DisjointClasses, owl.DisjointUnion)
 _UNCERTAIN = "a probability or context"
-
-_NAMES = {
-    owl.Some: "ObjectSomeValuesFrom",
-    owl.Only: "ObjectAllValuesFrom",
-    owl.OneOf: "ObjectOneOf",
-    owl.HasValue: "ObjectHasValue",
-    owl.HasSelf: "ObjectHasSelf",
-    owl.SubPropertyOf: "SubObjectPropertyOf",
-    owl.EquivalentProperties: "EquivalentObjectProperties",
-    owl.DisjointProperties: "DisjointObjectProperties",
-    owl.InverseProperties: "InverseObjectProperties",
-    owl.Domain: "ObjectPropertyDomain",
-    owl.Range: "ObjectPropertyRange",
-    owl.PropertyAssertion: "ObjectPropertyAssertion",
-    owl.NegativePropertyAssertion: "NegativeObjectPropertyAssertion",
-    owl.DataDomain: "DataPropertyDomain",
-    owl.DataAssertion: "DataPropertyAssertion",
-}
-_QUANTIFIERS = {
-    "some": "SomeValuesFrom",
-    "only": "AllValuesFrom",
-    "value": "HasValue",
-    "min": "MinCardinality",
-    "max": "MaxCardinality",
-    "exactly": "ExactCardinality",
-}
 
 
 @dataclass(frozen=True, slots=True)
@@ -66,7 +41,7 @@ def select(ontology: Ontology) -> tuple[list[Axiom], Omissions]:
     partial: list[Axiom] = []
     for axiom in ontology.axioms:
         if not isinstance(axiom.statement, _TAXONOMIC):
-            lost = [_name(axiom.statement)]
+            lost = [construct_name(axiom.statement)]
         elif axiom.conditions and 1 not in axiom.conditions:
             lost = [_UNCERTAIN]
         else:
@@ -92,18 +67,4 @@ def _restrictions(item: owl.Statement | owl.Concept) -> Iterator[str]:
         if isinstance(concept, owl.And | owl.Or | owl.Not):
             yield from _restrictions(concept)
         elif not isinstance(concept, str):
-            yield _name(concept)
-
-
-def _name(item: owl.Statement | owl.Concept) -> str:
-    """The construct's name in functional syntax."""
-    match item:
-        case owl.Cardinality():
-            return "Object" + _QUANTIFIERS[item.bound]
-        case owl.DataRestriction():
-            return "Data" + _QUANTIFIERS[item.quantifier]
-        case owl.Characteristic():
-            return f"{item.trait}ObjectProperty"
-        case owl.OtherAxiom():
-            return item.construct
-    return _NAMES.get(type(item), type(item).__name__)
+            yield construct_name(concept)

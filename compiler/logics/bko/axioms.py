@@ -9,6 +9,7 @@ from typing import TypeAlias
 
 from ontoprob.compiler.errors import InputError
 from ontoprob.compiler.ir import Var
+from ontoprob.compiler.logics.constructs import construct_name
 from ontoprob.compiler.model import owl
 from ontoprob.compiler.model.bko import (
     ANYTHING,
@@ -32,22 +33,6 @@ _BUILT_IN = frozenset({owl.THING, owl.NOTHING})
 # Both bound how many rules one axiom can become: 6 variables can coincide in 203 ways.
 _MOST_VARIABLES = 6
 _MOST_ALTERNATIVES = 1000
-
-_CONSTRUCTS: dict[type, str] = {
-    owl.And: "ObjectIntersectionOf",
-    owl.Or: "ObjectUnionOf",
-    owl.Not: "ObjectComplementOf",
-    owl.Some: "ObjectSomeValuesFrom",
-    owl.Only: "ObjectAllValuesFrom",
-    owl.OneOf: "ObjectOneOf",
-    owl.DataDomain: "DataPropertyDomain",
-    owl.DataAssertion: "DataPropertyAssertion",
-}
-_QUANTIFIERS = {"some": "SomeValuesFrom", "only": "AllValuesFrom", "value": "HasValue"} | {
-    "min": "MinCardinality",
-    "max": "MaxCardinality",
-    "exactly": "ExactCardinality",
-}
 
 
 class _NoRuleForm(Exception):
@@ -102,7 +87,7 @@ class _Translation:
             case owl.OtherAxiom(construct, entities):
                 self._omit(construct, [ANYTHING] if construct == "HasKey" else _predicates(entities), ())
             case owl.DataDomain() | owl.DataAssertion():
-                self._omit(_CONSTRUCTS[type(statement)], _predicates(list(owl.entities(statement))), ())
+                self._omit(construct_name(statement), _predicates(list(owl.entities(statement))), ())
             case _:
                 self._role_statement(statement)
 
@@ -188,7 +173,7 @@ class _Translation:
             return [(assertion,)]
         if pushed := _push_negation(concept):
             return self._bodies(pushed, x)
-        raise _NoRuleForm(_construct(concept))
+        raise _NoRuleForm(construct_name(concept))
 
     def _conclude(self, concept: owl.Concept, x: Individual, body: Body) -> None:
         match concept:
@@ -208,7 +193,7 @@ class _Translation:
                 elif pushed := _push_negation(concept):
                     self._conclude(pushed, x, body)
                 else:
-                    self._omit(_construct(concept), _bears_on(concept), body)
+                    self._omit(construct_name(concept), _bears_on(concept), body)
 
     def _rule(self, head: Assertion, body: Body) -> None:
         if any(item.predicate.iri == owl.TOP_PROPERTY for item in body):
@@ -278,14 +263,6 @@ def _coincidences(head: Assertion, body: Body) -> Iterator[tuple[Assertion, Body
         ]
     for binding in bindings:
         yield head.substitute(binding), tuple(dict.fromkeys(item.substitute(binding) for item in body))
-
-
-def _construct(concept: owl.Concept) -> str:
-    if isinstance(concept, owl.Cardinality):
-        return "Object" + _QUANTIFIERS[concept.bound]
-    if isinstance(concept, owl.DataRestriction):
-        return "Data" + _QUANTIFIERS[concept.quantifier]
-    return _CONSTRUCTS[type(concept)]
 
 
 def _bears_on(concept: owl.Concept) -> list[Predicate]:

@@ -10,30 +10,11 @@ from ontoprob.compiler.logics.bq.facts import Link, link_of
 from ontoprob.compiler.logics.bq.plans import PathPlan, Plan
 from ontoprob.compiler.logics.bq.structure import TwoLevelNetwork
 from ontoprob.compiler.logics.bq.taxonomy import HighNode
+from ontoprob.compiler.logics.constructs import construct_name
 from ontoprob.compiler.model import owl
 from ontoprob.compiler.model.ontology import Axiom
 
 _ANNOTATED = "uncertainty annotation"
-_EXPRESSIONS = {
-    owl.And: "ObjectIntersectionOf",
-    owl.Or: "ObjectUnionOf",
-    owl.Not: "ObjectComplementOf",
-    owl.Some: "ObjectSomeValuesFrom",
-    owl.Only: "ObjectAllValuesFrom",
-    owl.OneOf: "ObjectOneOf",
-    owl.HasValue: "ObjectHasValue",
-    owl.HasSelf: "ObjectHasSelf",
-    owl.DataRestriction: "a data restriction",
-}
-_AXIOMS = {
-    owl.SubPropertyOf: "ObjectPropertyChain",
-    owl.DisjointProperties: "DisjointObjectProperties",
-    owl.Domain: "ObjectPropertyDomain",
-    owl.Range: "ObjectPropertyRange",
-    owl.NegativePropertyAssertion: "NegativeObjectPropertyAssertion",
-    owl.DataDomain: "DataPropertyDomain",
-    owl.DataAssertion: "DataPropertyAssertion",
-}
 
 
 class Omission(NamedTuple):
@@ -177,12 +158,8 @@ def _may_merge(statement: owl.Statement) -> bool:
 
 def _construct(statement: owl.Statement) -> str:
     """The name in functional syntax of an axiom, and of the class expression that keeps it out."""
-    if isinstance(statement, owl.OtherAxiom):
-        return statement.construct
-    if isinstance(statement, owl.Characteristic):
-        return f"{statement.trait}ObjectProperty"
-    name = _AXIOMS.get(type(statement), type(statement).__name__)
-    if isinstance(statement, owl.DisjointClasses | owl.DisjointUnion):
+    name = "ObjectPropertyChain" if isinstance(statement, owl.SubPropertyOf) else construct_name(statement)
+    if isinstance(statement, owl.DisjointClasses | owl.DisjointUnion | owl.OtherAxiom):
         return name
     inner = _obstacle(_expressions(statement))
     return f"{name} with {inner}" if inner else name
@@ -196,7 +173,5 @@ def _obstacle(concepts: Iterable[owl.Concept]) -> str | None:
             return None
         case str():
             return "owl:Nothing"
-        case owl.Cardinality(bound):
-            return f"Object{bound.removesuffix('ly').title()}Cardinality"
         case concept:
-            return _EXPRESSIONS[type(concept)]
+            return construct_name(concept)
