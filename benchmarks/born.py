@@ -129,8 +129,9 @@ class Benchmark:
         larger.write_text(loading.tenfold(text), encoding="utf-8")
         load = partial(loading.load, network=self._inputs.networks["connected"])
         parse = partial(loading.parse_with_horned, path)
-        (seconds, megabytes), (bare, _) = loading.in_turns(partial(load, path), parse)
-        ((more_seconds, more_megabytes),) = loading.in_turns(partial(load, larger), runs=1)
+        (seconds, megabytes), (bare, _), (more_seconds, more_megabytes) = loading.in_turns(
+            partial(load, path), parse, partial(load, larger)
+        )
         yield "loading, against py-horned-owl's bare parse", "at most 2", _ratio(seconds, bare)
         yield "loading, peak memory", "under 1 GB", f"{megabytes:.0f} MB"
         yield "ten times the axioms, time", "at most 12", _ratio(more_seconds, seconds)

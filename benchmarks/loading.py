@@ -64,9 +64,9 @@ def parse_with_oxigraph(path: Path) -> float:
     return time.process_time() - start
 
 
-def in_turns(*works: Callable[[], float], runs: int = 3) -> list[Cost]:
+def in_turns(*works: Callable[[], float]) -> list[Cost]:
     """Taking turns spreads a change in the machine's speed over all the works."""
-    rounds = [[measure_apart(work) for work in works] for _ in range(runs)]
+    rounds = [[measure_apart(work) for work in works] for _ in range(3)]
     return [
         Cost(median(run.value for run in taken), max(run.megabytes for run in taken))
         for taken in zip(*rounds, strict=True)
@@ -95,37 +95,34 @@ def tenfold(text: str) -> str:
     return "\n".join([*lines[:first], *copies, ")"])
 
 
-def compare_syntaxes(functional: Path, network: Path | None) -> Cost:
-    """Returns the cost in functional syntax."""
-
-    def costs(extension: str, baseline: Callable[[Path], float]) -> list[Cost]:
+def compare_syntaxes(functional: Path, network: Path | None) -> None:
+    columns = ["syntax", "seconds", "MB", "baseline", "ratio"]
+    rows = []
+    for name, extension in {"functional": "ofn", "OWL/XML": "owx"}.items():
         path = functional.with_suffix(f".{extension}")
-        return in_turns(partial(load, path, network), partial(baseline, path))
-
-    columns = ["syntax", "seconds", "MB", "bare parse", "ratio"]
-    owl = {"functional": costs("ofn", parse_with_horned), "OWL/XML": costs("owx", parse_with_horned)}
-    print_table(
-        "Against py-horned-owl's bare parse (target in functional syntax: at most 2)",
-        columns,
-        [(name, *ours, bare.seconds, ours.seconds / bare.seconds) for name, (ours, bare) in owl.items()],
+        ours, bare = in_turns(partial(load, path, network), partial(parse_with_horned, path))
+        rows.append((name, *ours, bare.seconds, ours.seconds / bare.seconds))
+    print_table("Against py-horned-owl's bare parse (target in functional syntax: at most 2)", columns, rows)
+    rows = []
+    for name, extension in _RDF_SYNTAXES.items():
+        path = functional.with_suffix(f".{extension}")
+        ours, bare, in_functional = in_turns(
+            partial(load, path, network),
+            partial(parse_with_oxigraph, path),
+            partial(load, functional, network),
+        )
+        budget = 3 * bare.seconds + in_functional.seconds
+        rows.append((name, *ours, budget, ours.seconds / budget))
+    title = (
+        "Against three times pyoxigraph's bare parse plus the time in functional syntax (target: at most 1)"
     )
-    in_functional = owl["functional"][0]
-    rdf = {name: costs(extension, parse_with_oxigraph) for name, extension in _RDF_SYNTAXES.items()}
-    print_table(
-        "Against three times pyoxigraph's bare parse plus the time in functional syntax (target: at most 1)",
-        columns,
-        [
-            (name, *ours, bare.seconds, ours.seconds / (3 * bare.seconds + in_functional.seconds))
-            for name, (ours, bare) in rdf.items()
-        ],
-    )
-    return in_functional
+    print_table(title, columns, rows)
 
 
-def compare_sizes(functional: Path, network: Path | None, small: Cost) -> None:
+def compare_sizes(functional: Path, network: Path | None) -> None:
     larger = functional.with_name("tenfold.ofn")
     larger.write_text(tenfold(functional.read_text(encoding="utf-8")), encoding="utf-8")
-    (large,) = in_turns(partial(load, larger, network), runs=1)
+    small, large = in_turns(partial(load, functional, network), partial(load, larger, network))
     ratios = [after / before for before, after in zip(small, large, strict=True)]
     print_table(
         "Ten times the axioms (target: at most twelve times the time and memory)",
@@ -147,7 +144,8 @@ def main() -> None:
         except ontoprob.InputError as error:
             parser.error(str(error))
         measure_apart(convert, functional)
-        compare_sizes(functional, flags.network, compare_syntaxes(functional, flags.network))
+        compare_syntaxes(functional, flags.network)
+        compare_sizes(functional, flags.network)
 
 
 if __name__ == "__main__":

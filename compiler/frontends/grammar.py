@@ -48,7 +48,8 @@ def _describe(terminal: str, language: Lark) -> str:
     pattern = language.get_terminal(terminal).pattern
     if pattern.type == "str":
         return repr(pattern.value)
-    words = terminal.rpartition("__")[2].strip("_").replace("_", " ").lower().replace("iri", "IRI")
+    parts = terminal.rpartition("__")[2].strip("_").split("_")
+    words = " ".join(part if part in ("IRI", "P") else part.lower() for part in parts)
     return f"{'an' if words[0] in 'aeiouI' else 'a'} {words}"
 
 
