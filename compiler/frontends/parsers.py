@@ -22,15 +22,19 @@ def parser(grammar: str) -> lark.Lark:
     """The LALR parser of `grammars/<grammar>.lark`, which may `%import .other` grammars beside it."""
     sources = [lark.__version__.encode(), *map(Path.read_bytes, sorted(_FOLDER.glob("*.lark")))]
     name = f"{grammar}.{hashlib.sha256(b''.join(sources)).hexdigest()[:16]}.tables"
-    # Not in the package, where it would outlive `pip uninstall` and hide a later editable install.
-    # Nor in Lark's own cache, which is in the shared /tmp.
-    stored = platformdirs.user_cache_path("ontoprob", appauthor=False) / name
-    with suppress(Exception), stored.open("rb") as stream:
+    with suppress(Exception), _stored(name).open("rb") as stream:
         if _is_private(os.fstat(stream.fileno())):
             return lark.Lark.load(stream)
     built = lark.Lark.open(str(_FOLDER / f"{grammar}.lark"), parser="lalr")
-    _store(built, stored)
+    # Without a place to write, or a home folder at all, a start is only slower.
+    with suppress(OSError, RuntimeError):
+        _store(built, _stored(name))
     return built
+
+
+def _stored(name: str) -> Path:
+    """In the package it would outlive `pip uninstall`, and Lark's own cache is in the shared /tmp."""
+    return platformdirs.user_cache_path("ontoprob", appauthor=False) / name
 
 
 def _is_private(file: os.stat_result) -> bool:
@@ -39,14 +43,12 @@ def _is_private(file: os.stat_result) -> bool:
 
 
 def _store(built: lark.Lark, path: Path) -> None:
-    """Without a place to write, a start is only slower."""
+    path.parent.mkdir(parents=True, exist_ok=True)
     draft = path.with_suffix(f".{os.urandom(4).hex()}")
-    with suppress(OSError):
-        path.parent.mkdir(parents=True, exist_ok=True)
-        try:
-            draft.touch(0o600, exist_ok=False)
-            with draft.open("wb") as stream:
-                built.save(stream)
-            draft.replace(path)
-        finally:
-            draft.unlink(missing_ok=True)
+    try:
+        draft.touch(0o600, exist_ok=False)
+        with draft.open("wb") as stream:
+            built.save(stream)
+        draft.replace(path)
+    finally:
+        draft.unlink(missing_ok=True)

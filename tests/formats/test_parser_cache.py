@@ -47,3 +47,12 @@ def test_tables_that_others_could_write_are_not_loaded(folder, monkeypatch):
 def test_the_folder_need_not_be_writable(folder):
     folder.parent.write_text("a file is in the way")
     assert parsed() == parsers.parser("dl_query").parse(QUERY)
+
+
+def test_the_user_need_not_have_a_home(monkeypatch):
+    def homeless(*_, **__):
+        raise RuntimeError("could not determine the home directory")
+
+    expected = parsed()
+    monkeypatch.setattr("platformdirs.user_cache_path", homeless)
+    assert parsed() == expected
