@@ -33,6 +33,20 @@ def test_the_best_of_ten_to_the_thirty_sets_are_found(tmp_path):
     assert len(explanation.influences) == 300
 
 
+def test_the_search_finishes_where_each_step_has_a_proof_by_cases(tmp_path):
+    step = (
+        "SubClassOf([0.9] :B{0} ObjectUnionOf(:C{0} :D{0}))",
+        "SubClassOf([0.9] :C{0} :B{1})",
+        "SubClassOf([0.9] :D{0} :B{1})",
+        "SubClassOf([0.8] :B{0} :B{1})",
+    )
+    path = ofn(tmp_path / "kb.ofn", *(axiom.format(i, i + 1) for i in range(30) for axiom in step))
+    explanation = ontoprob.load(path).explain("B0 SubClassOf B30", top=3)
+    expected = [0.8**29 * last for last in (0.8, 0.9**3, 0.9**3)]
+    assert [reason["probability"] for reason in explanation.reasons] == pytest.approx(expected)
+    assert "ran out of time" not in str(explanation)
+
+
 def test_sets_are_ranked_under_the_evidence_and_impossible_ones_are_left_out(tmp_path):
     (tmp_path / "net.pl").write_text("0.9::x. 0.2::y.")
     axioms = ["SubClassOf([x] :A :D)", "SubClassOf([y] :A :B)", "SubClassOf(:B :D)"]

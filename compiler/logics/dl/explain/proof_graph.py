@@ -1,15 +1,15 @@
-"""All proofs of a goal as an and/or graph over axioms, with a lower bound on what a proof costs."""
+"""All proofs of a goal as an and/or graph over axioms, and what every proof needs."""
 
 from __future__ import annotations
 
 from collections import deque
-from collections.abc import Collection, Hashable, Iterable, Mapping, Sequence
-from heapq import heappop, heappush
+from collections.abc import Callable, Collection, Hashable, Iterable, Mapping, Sequence
+from functools import cached_property
 from typing import NamedTuple
 
 from ontoprob.compiler.ir import Atom, Rule
 
-_GOAL = 0
+GOAL = 0
 
 
 class Inference(NamedTuple):
@@ -18,11 +18,13 @@ class Inference(NamedTuple):
     axioms: tuple[int, ...]
 
 
-class Bound(NamedTuple):
-    cost: float
-    """No proof costs less."""
-    axioms: frozenset[int]
-    """Those of one cheap proof."""
+class Landmarks(NamedTuple):
+    """The nodes that every proof of the goal derives. The goal is the last."""
+
+    nodes: list[int]
+    """None needs a later one."""
+    needs: dict[int, int]
+    """For each node that has a proof: bit N is set if all its proofs derive the Nth landmark."""
 
 
 class ProofGraph:
@@ -36,7 +38,7 @@ class ProofGraph:
         self, rules: Iterable[Rule], goal: Atom, prices: Mapping[Atom, Mapping[Hashable, float]]
     ) -> None:
         numbers = {atom: number for number, atom in enumerate(prices)}
-        nodes: dict[Hashable, int] = {goal: _GOAL}
+        nodes: dict[Hashable, int] = {goal: GOAL}
 
         def node(key: Hashable) -> int:
             return nodes.setdefault(key, len(nodes))
@@ -71,9 +73,17 @@ class ProofGraph:
     def cost(self, axioms: Iterable[int]) -> float:
         return sum(self.costs[item] for item in sorted({item for a in axioms for item in self.items[a]}))
 
-    def bound(self, forced: Collection[int], banned: Iterable[int]) -> Bound | None:
-        """For the proofs without `banned`, paying for `forced` too. None if there is no proof."""
-        return _Ascent(self, forced, banned).run()
+    @cached_property
+    def landmarks(self) -> Landmarks:
+        # Only the nodes of one proof can be, which keeps the sets of bits short.
+        candidates = _one_proof(self.inferences)
+        needs = self._needs_among(candidates)
+        nodes = [node for bit, node in enumerate(candidates) if needs[GOAL] >> bit & 1]
+        return Landmarks(nodes, self._needs_among(nodes))
+
+    def _needs_among(self, nodes: Sequence[int]) -> dict[int, int]:
+        bits = {node: bit for bit, node in enumerate(nodes)}
+        return _needs(self.inferences, lambda each: (bits[each.head],) if each.head in bits else ())
 
     def necessary(self, among: Collection[int]) -> set[int] | None:
         """The axioms that every proof from `among` uses. None if there is no proof."""
@@ -91,100 +101,48 @@ class ProofGraph:
 
 
 def _necessary(inferences: Sequence[Inference]) -> set[int] | None:
-    """A greatest fixpoint: a node needs what all its inferences need. Sets of axioms are bits."""
     bits = {axiom: bit for bit, axiom in enumerate({a: None for each in inferences for a in each.axioms})}
-    using: dict[int, list[Inference]] = {}
-    for inference in inferences:
-        for premise in inference.premises:
-            using.setdefault(premise, []).append(inference)
+    needs = _needs(inferences, lambda each: map(bits.__getitem__, each.axioms))
+    return {axiom for axiom, bit in bits.items() if needs[GOAL] >> bit & 1} if GOAL in needs else None
+
+
+def _needs(inferences: Sequence[Inference], own: Callable[[Inference], Iterable[int]]) -> dict[int, int]:
+    """A greatest fixpoint over sets of bits: a node needs what all its inferences need."""
+    using = _by_premise(inferences)
     needs: dict[int, int] = {}
     pending = deque(each for each in inferences if not each.premises)
     while pending:
-        head, premises, axioms = pending.popleft()
+        head, premises, _ = inference = pending.popleft()
         if all(premise in needs for premise in premises):
             needed = 0
-            for part in (*(needs[premise] for premise in premises), *(1 << bits[axiom] for axiom in axioms)):
+            for part in (*(needs[premise] for premise in premises), *(1 << bit for bit in own(inference))):
                 needed |= part
             needed &= needs.get(head, -1)
             if needed != needs.get(head):
                 needs[head] = needed
                 pending += using.get(head, ())
-    return {axiom for axiom, bit in bits.items() if needs[_GOAL] >> bit & 1} if _GOAL in needs else None
+    return needs
 
 
-class _Ascent:
-    """Dual ascent, as Wong's for Steiner trees.
+def _one_proof(inferences: Sequence[Inference]) -> list[int]:
+    """The nodes of a shallow proof of the goal, each after its premises. Empty if there is none."""
+    using = _by_premise(inferences)
+    premises_of: dict[int, tuple[int, ...]] = {}
+    pending = [each for each in inferences if not each.premises]
+    for head, premises, _ in pending:
+        if head not in premises_of and all(premise in premises_of for premise in premises):
+            premises_of[head] = premises
+            pending += using.get(head, ())
+    used = {GOAL}
+    for node in reversed(premises_of):
+        if node in used:
+            used.update(premises_of[node])
+    return [node for node in premises_of if node in used]
 
-    The zone holds the goal and, for each inference of a node in it, one part of the body that is not
-    reached yet. So every proof has an item in the zone, and paying the same toward all those items
-    raises the bound by that much. Where proofs are paths this is Dijkstra's algorithm, and exact.
-    """
 
-    def __init__(self, graph: ProofGraph, forced: Collection[int], banned: Iterable[int]) -> None:
-        self._graph = graph
-        self._paid = graph.cost(forced)
-        self._owed = dict(graph.costs)
-        self._blocked = {index for axiom in banned for index in graph.citing[axiom]}
-        self._missing = [len(body) for body in graph.bodies]
-        self._via: dict[int, int | None] = {}
-        self._zone: set[int] = set()
-        self._due: list[tuple[float, int]] = []
-        self._watching: dict[int, list[int]] = {}
-        facts = [index for index, body in enumerate(graph.bodies) if not body and index not in self._blocked]
-        self._reach([*((item, None) for axiom in sorted(forced) for item in graph.items[axiom])])
-        self._reach((graph.inferences[index].head, index) for index in facts)
-
-    def run(self) -> Bound | None:
-        while _GOAL not in self._via:
-            self._zone, self._due, self._watching = {_GOAL}, [], {}
-            self._grow(self._graph.deriving[_GOAL])
-            while True:
-                if not self._due:
-                    return None
-                self._paid, item = heappop(self._due)
-                # Once a derived node of the zone is reached, the zone is larger than it need be.
-                if not self._zone.isdisjoint(self._reach([(item, None)])[1:]):
-                    break
-                self._grow(self._watching.pop(item))
-            self._owed.update((item, due - self._paid) for due, item in self._due)
-        return Bound(self._paid, self._proof())
-
-    def _grow(self, inferences: Iterable[int]) -> None:
-        pending = list(inferences)
-        for index in pending:
-            if index in self._blocked:
-                continue
-            unreached = [node for node in self._graph.bodies[index] if node not in self._via]
-            node = next((node for node in reversed(unreached) if node in self._zone), unreached[0])
-            self._watching.setdefault(node, []).append(index)
-            if node not in self._zone:
-                self._zone.add(node)
-                pending += self._graph.deriving[node]
-                if node in self._owed:
-                    heappush(self._due, (self._paid + self._owed[node], node))
-
-    def _reach(self, starts: Iterable[tuple[int, int | None]]) -> list[int]:
-        """Breadth first, so that of the proofs that cost the same a shallow one is found."""
-        reached = []
-        pending = list(starts)
-        for node, via in pending:
-            if node not in self._via:
-                self._via[node] = via
-                reached.append(node)
-                for index in self._graph.using[node]:
-                    self._missing[index] -= 1
-                    if not self._missing[index] and index not in self._blocked:
-                        pending.append((self._graph.inferences[index].head, index))
-        return reached
-
-    def _proof(self) -> frozenset[int]:
-        axioms: set[int] = set()
-        pending, seen = [_GOAL], {_GOAL}
-        for node in pending:
-            via = self._via[node]
-            assert via is not None
-            inference = self._graph.inferences[via]
-            axioms.update(inference.axioms)
-            pending += [premise for premise in inference.premises if premise not in seen]
-            seen.update(inference.premises)
-        return frozenset(axioms)
+def _by_premise(inferences: Iterable[Inference]) -> dict[int, list[Inference]]:
+    using: dict[int, list[Inference]] = {}
+    for inference in inferences:
+        for premise in inference.premises:
+            using.setdefault(premise, []).append(inference)
+    return using

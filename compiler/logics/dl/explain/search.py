@@ -9,6 +9,7 @@ from heapq import heappop, heappush
 from itertools import count
 from typing import NamedTuple, TypeAlias
 
+from ontoprob.compiler.logics.dl.explain.ascent import lower_bound
 from ontoprob.compiler.logics.dl.explain.proof_graph import ProofGraph
 
 Axioms: TypeAlias = frozenset[int]
@@ -53,7 +54,7 @@ def cheapest_sets(
         if region is None:
             heappop(pending)
             continue
-        bound = graph.bound(*region)
+        bound = lower_bound(graph, *region)
         if bound is None or not can_improve(bound.cost):
             continue
         minimal = graph.minimise(bound.axioms, dear=region[0])
