@@ -5,7 +5,7 @@ Usage: python benchmarks/loading.py ONTOLOGY.ofn[.gz] [--network FILE]
 The ontology is in functional syntax with one axiom a line, and needs a network if it has contexts. It is
 converted to the other syntaxes with py-horned-owl and pyoxigraph. What is timed is all of `ontoprob.load`,
 the set-up of the logic included. Times are CPU seconds without imports, each in a fresh process: the median
-of three, taken in turns with the baseline.
+of nine, taken in turns with the baseline.
 """
 
 from __future__ import annotations
@@ -27,6 +27,7 @@ from harness import measure_apart, print_table
 import ontoprob
 from ontoprob.compiler.frontends.text import read_text
 
+_ROUNDS = 9
 _RDF_SYNTAXES = {"RDF/XML": "rdf", "Turtle": "ttl", "N-Triples": "nt", "JSON-LD": "jsonld"}
 _IMPORTED_ON_USE = ("frontends.load", "frontends.networks", "logics.dl", "logics.el", "logics.tableau")
 _IMPORTED_FOR_RDF = ("frontends.owl.rdf.syntax", "frontends.owl.rdf.mapping")
@@ -66,7 +67,7 @@ def parse_with_oxigraph(path: Path) -> float:
 
 def in_turns(*works: Callable[[], float]) -> list[Cost]:
     """Taking turns spreads a change in the machine's speed over all the works."""
-    rounds = [[measure_apart(work) for work in works] for _ in range(3)]
+    rounds = [[measure_apart(work) for work in works] for _ in range(_ROUNDS)]
     return [
         Cost(median(run.value for run in taken), max(run.megabytes for run in taken))
         for taken in zip(*rounds, strict=True)
